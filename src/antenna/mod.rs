@@ -1,0 +1,1 @@
+//! Geometry and frequency become port admittances, currents and far fields. Nothing here knows circuits.

@@ -1,0 +1,1 @@
+//! Circuits and results are compared: diffs and baselines.

@@ -1,0 +1,1 @@
+//! Touchstone and NEC text become plain data; a NEC deck becomes netlist text.

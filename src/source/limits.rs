@@ -1,0 +1,48 @@
+//! Sizes beyond which input is refused. Each is checked before anything is allocated for it.
+//! `docs/limits.md` lists them for users.
+
+use super::{Fallible, Fault};
+
+/// An upper bound, with the words that name what it counts.
+#[derive(Clone, Copy)]
+pub struct Limit {
+    pub most: usize,
+    pub what: &'static str,
+}
+
+impl Limit {
+    /// Accepts `amount` or names the limit. A float, so that products of sizes cannot overflow.
+    pub fn check(self, amount: f64) -> Fallible<usize> {
+        if amount <= self.most as f64 {
+            return Ok(amount as usize);
+        }
+        let shown = if amount < 1e12 { format!("{amount:.0}") } else { format!("{amount:.1e}") };
+        Err(Fault::new(format!("too many {}: {shown}", self.what)).hint(format!("the limit is {}", self.most)))
+    }
+}
+
+const fn limit(most: usize, what: &'static str) -> Limit {
+    Limit { most, what }
+}
+
+pub const FILE_BYTES: Limit = limit(512 << 20, "bytes in one file");
+pub const NETLIST_BYTES: Limit = limit(384 << 20, "bytes in a netlist and its includes");
+pub const INCLUDES: Limit = limit(10_000, "included files");
+pub const INCLUDE_DEPTH: Limit = limit(50, "levels of includes");
+pub const BLOCK_DEPTH: Limit = limit(100, "levels of subcircuits or conditions");
+pub const BRACKET_DEPTH: Limit = limit(200, "levels of nested brackets or operators");
+pub const EVALUATION_DEPTH: Limit = limit(600, "levels of nested expressions, parameters and functions");
+pub const EXPRESSION_SIZE: Limit = limit(1_000_000, "operations in one expression");
+pub const PARTS: Limit = limit(4_000_000, "parts after flattening");
+pub const NAME_BYTES: Limit = limit(256 << 20, "bytes of flattened names");
+pub const PORTS: Limit = limit(1_000, "ports");
+pub const RADIATORS: Limit = limit(5_000, "dipoles and wires");
+pub const ANTENNA_UNKNOWNS: Limit = limit(10_000, "unknown wire currents");
+pub const POINTS: Limit = limit(10_000_000, "points in a sweep or pattern");
+pub const STEPS: Limit = limit(1_000_000, "steps and trials");
+pub const RESULT_VALUES: Limit = limit(50_000_000, "values in the results (outputs × points × steps)");
+pub const FACTOR_ENTRIES: Limit = limit(50_000_000, "entries in the factorised matrix");
+pub const GRADIENT_SIZE: Limit = limit(5_000_000, "parts × varied values in a gradient");
+pub const VARIABLES: Limit = limit(1_000, "varied values in an optimisation");
+/// Errors, and separately warnings, that are kept before the rest is only counted.
+pub const DIAGNOSTICS: usize = 25;
