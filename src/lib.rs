@@ -3,8 +3,15 @@
 
 mod analysis;
 mod antenna;
+#[doc(hidden)]
+pub mod cli;
 mod compare;
 mod formats;
+mod linalg;
 mod netlist;
 mod report;
 mod source;
+
+pub use analysis::results::{AntennaSummary, Assertion, Axis, Kind, Outcome, Report, Tolerance, Trace, Value};
+pub use num_complex::Complex64;
+pub use source::{Diagnostic, Error, Loader, Location, Severity};

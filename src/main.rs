@@ -1,1 +1,5 @@
-fn main() {}
+//! The `farspice` command.
+
+fn main() -> std::process::ExitCode {
+    farspice::cli::main()
+}

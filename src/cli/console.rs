@@ -1,0 +1,66 @@
+//! Results go to stdout; diagnostics and progress go to stderr. Colour is for terminals, and obeys `NO_COLOR`.
+
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::source::{Diagnostic, Error, Fault};
+
+/// Writes text, which may be styled, to stdout. A closed pipe is no error.
+pub fn write_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    let mut out = BufWriter::with_capacity(1 << 16, anstream::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == ErrorKind::InvalidInput => Err(Fault::new(error.to_string()).into()),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Fault::new(format!("cannot write the results: {error}")).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn show(diagnostics: &[Diagnostic]) {
+    diagnostics.iter().for_each(|diagnostic| note(&format!("{}\n", diagnostic.render(true))));
+}
+
+/// One line on stderr.
+pub fn note(text: &str) {
+    // There is nowhere left to report a failure to write to stderr.
+    let _ = writeln!(anstream::stderr().lock(), "{text}");
+}
+
+/// A bar that appears only on a terminal, and only once the work has lasted a moment.
+pub struct Progress {
+    label: &'static str,
+    started: Option<Instant>,
+    bar: OnceLock<ProgressBar>,
+}
+
+impl Progress {
+    const STEPS: u64 = 1000;
+
+    pub fn new(label: &'static str) -> Progress {
+        Progress { label, started: io::stderr().is_terminal().then(Instant::now), bar: OnceLock::new() }
+    }
+
+    /// `share` runs from 0 to 1.
+    pub fn set(&self, share: f64) {
+        if self.started.is_none_or(|started| started.elapsed() < Duration::from_millis(300)) {
+            return;
+        }
+        let bar = self.bar.get_or_init(|| {
+            let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%").expect("a valid template");
+            ProgressBar::new(Self::STEPS).with_style(style).with_message(self.label)
+        });
+        bar.set_position(bar.position().max((share * Self::STEPS as f64) as u64));
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if let Some(bar) = self.bar.get() {
+            bar.finish_and_clear();
+        }
+    }
+}

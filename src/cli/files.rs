@@ -1,0 +1,44 @@
+//! Writes a file so that it is either whole and new, or as it was.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::Path;
+
+use crate::source::{Error, Fault};
+
+pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    replace(path, write).map_err(|error| {
+        let fault = Fault::new(format!("cannot write {}: {error}", path.display()));
+        if error.kind() == ErrorKind::NotFound { fault.hint("its folder must exist") } else { fault }.into()
+    })
+}
+
+fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let fill = |file: &File| {
+        let mut out = BufWriter::with_capacity(1 << 16, file);
+        write(&mut out).and_then(|()| out.flush())
+    };
+    let earlier = fs::metadata(path).ok();
+    match &earlier {
+        Some(found) if found.is_dir() => return Err(io::Error::other("it is a folder")),
+        Some(found) if found.permissions().readonly() => return Err(io::Error::other("it is read-only")),
+        // A device or a pipe must not be replaced by a file.
+        Some(found) if !found.is_file() => return fill(&File::options().write(true).open(path)?),
+        _ => {}
+    }
+    // A link stays a link.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Created by hand, since tempfile's own files are private to their owner.
+    let draft = tempfile::Builder::new().prefix(".farspice").make_in(folder, |name| File::create_new(name))?;
+    fill(draft.as_file())?;
+    if let Some(found) = earlier {
+        draft.as_file().set_permissions(found.permissions())?;
+    }
+    draft.persist(target).map(drop).map_err(|failure| failure.error)
+}
+
+/// Whether two paths lead to one existing file.
+pub fn is_same_file(first: &Path, second: &Path) -> bool {
+    fs::canonicalize(first).is_ok_and(|first| fs::canonicalize(second).is_ok_and(|second| first == second))
+}

@@ -1,0 +1,43 @@
+//! `farspice completions` and `farspice man`, both drawn from the command's own help.
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+use clap_mangen::Man;
+
+use super::{Arguments, Verdict, console};
+use crate::source::{Error, Fault};
+
+/// Print a completion script for a shell
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  farspice completions bash > ~/.local/share/bash-completion/completions/farspice")]
+pub struct CompletionArgs {
+    /// The shell to complete in
+    shell: Shell,
+}
+
+/// Print the manual page, in roff
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  farspice man > farspice.1\n  farspice man run | man -l -")]
+pub struct ManArgs {
+    /// The subcommand whose page to print [default: the overview]
+    command: Option<String>,
+}
+
+pub fn completions(args: CompletionArgs) -> Result<Verdict, Error> {
+    // The generator panics on a closed pipe, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Arguments::command(), "farspice", &mut script);
+    console::write_stdout(|out| out.write_all(&script)).map(|()| Verdict::Passed)
+}
+
+pub fn man(args: ManArgs) -> Result<Verdict, Error> {
+    let mut whole = Arguments::command();
+    whole.build();
+    let page = match &args.command {
+        None => &whole,
+        Some(name) => whole.find_subcommand(name).ok_or_else(|| {
+            Fault::new(format!("there is no subcommand `{name}`")).hint("`farspice --help` lists them")
+        })?,
+    };
+    console::write_stdout(|out| Man::new(page.clone()).render(out)).map(|()| Verdict::Passed)
+}

@@ -1,0 +1,69 @@
+//! Arguments become calls. This is the only place that prints, writes files or exits.
+
+mod console;
+mod files;
+mod manual;
+
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::source::{Error, Fault};
+
+/// How a command that could run came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Verdict {
+    /// Success, the same, or passed.
+    Passed = 0,
+    /// Different, or a failed assertion or test.
+    Failed = 1,
+    /// Something could not run, and that has been said.
+    Broken = 2,
+}
+
+/// Solves linear RF circuits together with the antennas that they feed.
+#[derive(Parser)]
+#[command(name = "farspice", version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+const AFTER_HELP: &str = "Example:
+  farspice example lpda10-mtm -o array.cir
+  farspice run array.cir
+
+Exit status: 0 is success, the same or passed; 1 is different or failed; 2 is could not run.";
+
+#[derive(Subcommand)]
+enum Command {
+    Completions(manual::CompletionArgs),
+    Man(manual::ManArgs),
+}
+
+/// Runs the command line of this process.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let verdict = start_threads(arguments.threads).and_then(|()| match arguments.command {
+        Command::Completions(args) => manual::completions(args),
+        Command::Man(args) => manual::man(args),
+    });
+    ExitCode::from(verdict.unwrap_or_else(|error| {
+        console::show(&error.diagnostics);
+        Verdict::Broken
+    }) as u8)
+}
+
+fn start_threads(wanted: Option<NonZeroUsize>) -> Result<(), Error> {
+    // Room for the deepest expression that the limits allow.
+    const STACK_BYTES: usize = 8 << 20;
+    const MOST_THREADS: usize = 1024;
+    let builder = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).use_current_thread();
+    builder.num_threads(wanted.map_or(0, |count| count.get().min(MOST_THREADS))).build_global().map_err(|error| {
+        Fault::new(format!("cannot start the threads: {error}")).hint("ask for fewer with `--threads`").into()
+    })
+}

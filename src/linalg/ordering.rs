@@ -1,0 +1,76 @@
+//! The order of elimination, from faer's approximate minimum degree.
+
+use std::sync::{Arc, Mutex};
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::SymbolicSparseColMatRef;
+use faer::sparse::linalg::amd;
+
+use super::Pattern;
+
+/// The unknowns in the order in which to eliminate them.
+pub fn fill_reducing_order(pattern: &Pattern) -> Vec<u32> {
+    let size = pattern.rows();
+    let starts = pattern.proper_indptr();
+    // The ordering is of A + Aᵀ, so rows serve as columns.
+    let structure = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, pattern.indices());
+    let (mut order, mut inverse) = (vec![0; size], vec![0; size]);
+    let mut scratch = MemBuffer::new(amd::order_scratch::<u32>(size, pattern.nnz()));
+    match amd::order(&mut order, &mut inverse, structure, amd::Control::default(), MemStack::new(&mut scratch)) {
+        Ok(_) => order,
+        Err(_) => (0..size as u32).collect(),
+    }
+}
+
+/// Moves each unknown without a diagonal entry behind its neighbours, whose elimination fills that
+/// entry. A symmetric matrix can then keep its symmetry, voltage sources and all.
+pub fn defer_empty_diagonals(pattern: &Pattern, order: &[u32]) -> Vec<u32> {
+    let positions = invert(order);
+    let has_diagonal = |unknown: usize| pattern.get(unknown, unknown).is_some();
+    let mut deferred = order.to_vec();
+    deferred.sort_by_cached_key(|&unknown| {
+        let own = positions[unknown as usize];
+        if has_diagonal(unknown as usize) {
+            return (own, false);
+        }
+        let row = pattern.outer_view(unknown as usize).expect("a square pattern");
+        (row.indices().iter().map(|&other| positions[other as usize]).fold(own, u32::max), true)
+    });
+    deferred
+}
+
+pub fn invert(permutation: &[u32]) -> Vec<u32> {
+    let mut inverse = vec![0; permutation.len()];
+    for (position, &item) in permutation.iter().enumerate() {
+        inverse[item as usize] = position as u32;
+    }
+    inverse
+}
+
+/// Remembers the last few orderings, for steps and trials that only change values.
+#[derive(Default)]
+pub struct OrderingCache(Mutex<Vec<Ordered>>);
+
+struct Ordered {
+    starts: Vec<u32>,
+    columns: Vec<u32>,
+    order: Arc<Vec<u32>>,
+}
+
+impl OrderingCache {
+    pub fn order(&self, pattern: &Pattern) -> Arc<Vec<u32>> {
+        const KEPT: usize = 6;
+        let starts = pattern.proper_indptr();
+        let mut known = self.0.lock().expect("no panic while locked");
+        if let Some(same) = known.iter().find(|other| other.starts == *starts && other.columns == pattern.indices()) {
+            return same.order.clone();
+        }
+        let order = Arc::new(fill_reducing_order(pattern));
+        known.insert(
+            0,
+            Ordered { starts: starts.into_owned(), columns: pattern.indices().to_vec(), order: order.clone() },
+        );
+        known.truncate(KEPT);
+        order
+    }
+}
