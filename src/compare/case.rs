@@ -1,0 +1,92 @@
+//! The verdict on one test of a suite.
+
+use super::Comparison;
+use crate::analysis::results::Assertion;
+use crate::source::{Diagnostic, Error, Severity, printable, spice_number};
+
+#[derive(Clone)]
+pub struct Case {
+    /// The netlist's path.
+    pub name: String,
+    pub seconds: f64,
+    pub standing: Standing,
+    pub assertions: Vec<Assertion>,
+    pub warnings: Vec<Diagnostic>,
+    /// Whether the baseline has been brought up to date since.
+    pub is_accepted: bool,
+}
+
+/// How a netlist stands to its baseline.
+#[derive(Clone)]
+pub enum Standing {
+    Matches,
+    Differs(Comparison),
+    NoBaseline,
+    /// The baseline is all that is left.
+    NoNetlist,
+    /// There is a baseline, but the netlist no longer asks for results.
+    NoAnalysis,
+    /// The netlist could not run, or its baseline could not be read or written.
+    Broken(Error),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grade {
+    Passed,
+    Accepted,
+    Failed,
+    Broken,
+}
+
+impl Case {
+    pub fn grade(&self) -> Grade {
+        match self.standing {
+            Standing::Broken(_) => Grade::Broken,
+            _ if self.failed_assertions().next().is_some() => Grade::Failed,
+            Standing::Matches => Grade::Passed,
+            _ if self.is_accepted => Grade::Accepted,
+            _ => Grade::Failed,
+        }
+    }
+
+    /// Whether a new baseline would make the test pass. Results that break an assertion are never recorded.
+    pub fn is_acceptable(&self) -> bool {
+        matches!(self.standing, Standing::Differs(_) | Standing::NoBaseline | Standing::NoNetlist)
+            && !self.is_accepted
+            && self.failed_assertions().next().is_none()
+    }
+
+    /// One line for each thing that is wrong, or that was accepted.
+    pub fn findings(&self) -> Vec<String> {
+        let mut lines: Vec<String> = self.failed_assertions().map(describe_failure).collect();
+        match (&self.standing, self.is_accepted) {
+            (Standing::Matches, _) => {}
+            (Standing::Differs(comparison), _) => lines.extend(comparison.differences()),
+            (Standing::NoBaseline, false) => lines.push("it has no baseline".into()),
+            (Standing::NoBaseline, true) => lines.push("its first baseline is written".into()),
+            (Standing::NoNetlist, false) => lines.push("its baseline is stale: the netlist is gone".into()),
+            (Standing::NoNetlist, true) => lines.push("its baseline is removed: the netlist is gone".into()),
+            (Standing::NoAnalysis, _) => {
+                lines.push("its baseline is stale: it has no analysis; add one, or delete the baseline".into());
+            }
+            (Standing::Broken(error), _) => {
+                let errors = error.diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error);
+                lines.extend(errors.map(|error| match &error.location {
+                    Some(place) => format!("{}:{}: {}", place.file, place.line, error.message),
+                    None => error.message.clone(),
+                }));
+            }
+        }
+        lines
+    }
+
+    fn failed_assertions(&self) -> impl Iterator<Item = &Assertion> {
+        self.assertions.iter().filter(|assertion| !assertion.passed)
+    }
+}
+
+fn describe_failure(assertion: &Assertion) -> String {
+    let Assertion { text, location, step, sides, .. } = assertion;
+    let step: String = step.iter().map(|(name, value)| format!(", {name}={}", spice_number(*value, 7))).collect();
+    printable(&format!("{}:{}: assertion `{text}` failed{step}: {sides}", location.file, location.line)).into_owned()
+}
