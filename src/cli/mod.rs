@@ -2,7 +2,9 @@
 
 mod console;
 mod files;
+mod git;
 mod manual;
+mod watch;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
