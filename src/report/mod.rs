@@ -1,1 +1,100 @@
 //! Results become tables, files and plots.
+
+mod csv;
+mod digest;
+mod json;
+mod raw;
+#[cfg(test)]
+mod samples;
+mod series;
+#[cfg(test)]
+mod tests;
+mod text;
+mod touchstone;
+
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::Path;
+
+use crate::analysis::results::Report;
+use text::Styles;
+pub use touchstone::check_extension;
+
+/// A way to write a [`Report`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Ranges, values and assertions, short enough for a terminal.
+    Summary,
+    /// Every row, in aligned columns.
+    Table,
+    /// One table for all analyses and `.step` values.
+    Csv,
+    /// Every trace, value and assertion at full precision.
+    Json,
+    /// A binary SPICE rawfile.
+    Raw,
+    /// A SPICE rawfile as text.
+    RawAscii,
+    /// S-parameters. The report must hold every `s(i,j)`, at one `.step` value.
+    Touchstone,
+    /// All plots on one sheet.
+    Svg,
+    /// Plots, values and assertions in one file that works offline.
+    Html,
+}
+
+impl Format {
+    /// The format that a file's extension asks for: `.csv`, `.json`, `.raw`, `.sNp`, `.svg` or `.html`, in any case.
+    pub fn of_path(path: &Path) -> Option<Format> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "csv" => Some(Format::Csv),
+            "json" => Some(Format::Json),
+            "raw" => Some(Format::Raw),
+            "svg" => Some(Format::Svg),
+            "html" | "htm" => Some(Format::Html),
+            _ => touchstone::ports_of_path(path).map(|_| Format::Touchstone),
+        }
+    }
+}
+
+impl Report {
+    /// Writes the results. `out` needs no buffer of its own.
+    ///
+    /// # Errors
+    /// Those of `out`, and [`ErrorKind::InvalidInput`], before anything is written, if the format cannot hold the
+    /// results.
+    pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        self.write_in(format, &Styles::PLAIN, out)
+    }
+
+    /// As [`Report::write`], with ANSI styles in the formats that are meant for a terminal.
+    pub(crate) fn write_styled(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        self.write_in(format, &Styles::TERMINAL, out)
+    }
+
+    fn write_in(&self, format: Format, styles: &Styles, out: &mut dyn Write) -> io::Result<()> {
+        let out = &mut BufWriter::with_capacity(1 << 16, out);
+        match format {
+            Format::Summary => text::summary(self, styles, out),
+            Format::Table => text::table(self, styles, out),
+            Format::Csv => csv::write(self, out),
+            Format::Json => json::write(self, out),
+            Format::Raw => raw::write(self, raw::Encoding::Binary, out),
+            Format::RawAscii => raw::write(self, raw::Encoding::Ascii, out),
+            Format::Touchstone => touchstone::write(self, out),
+            Format::Svg | Format::Html => overlay(&[("", self)], "", format, out),
+        }?;
+        out.flush()
+    }
+}
+
+/// Draws several named variants of one netlist's results in the same plots, under `notes`, which is plain text.
+/// The format is [`Format::Svg`] or [`Format::Html`].
+pub fn overlay(_variants: &[(&str, &Report)], _notes: &str, _format: Format, _out: &mut dyn Write) -> io::Result<()> {
+    Err(unsuitable("plots are not available yet"))
+}
+
+/// The error for results that a format cannot hold.
+fn unsuitable(message: impl Into<String>) -> io::Error {
+    io::Error::new(ErrorKind::InvalidInput, message.into())
+}
