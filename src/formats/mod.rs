@@ -1,1 +1,3 @@
 //! Touchstone and NEC text become plain data; a NEC deck becomes netlist text.
+
+pub mod touchstone;

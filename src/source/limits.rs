@@ -36,6 +36,7 @@ pub const EXPRESSION_SIZE: Limit = limit(1_000_000, "operations in one expressio
 pub const PARTS: Limit = limit(4_000_000, "parts after flattening");
 pub const NAME_BYTES: Limit = limit(256 << 20, "bytes of flattened names");
 pub const PORTS: Limit = limit(1_000, "ports");
+pub const TOUCHSTONE_VALUES: Limit = limit(50_000_000, "values in a Touchstone file");
 pub const RADIATORS: Limit = limit(5_000, "dipoles and wires");
 pub const ANTENNA_UNKNOWNS: Limit = limit(10_000, "unknown wire currents");
 pub const POINTS: Limit = limit(10_000_000, "points in a sweep or pattern");

@@ -1,0 +1,241 @@
+//! The network data: one row, of any number of lines, for each frequency.
+
+use num_complex::Complex64 as C64;
+
+use super::header::{Header, Notation, Shape};
+use super::text::{File, Line, after, keyword};
+use crate::source::{Fallible, Fault, count, limits};
+
+/// The numbers on a line of a two-port's noise data.
+const NOISE_NUMBERS: usize = 5;
+
+/// The rows in the order of the file.
+#[derive(Default)]
+pub(super) struct Rows<'a> {
+    pub frequencies: Vec<f64>,
+    /// The text of each frequency, for messages.
+    pub starts: Vec<&'a str>,
+    /// A full row-major matrix for each frequency.
+    pub values: Vec<C64>,
+    /// Each port's own reference at each frequency, if comments give them.
+    pub impedances: Vec<C64>,
+}
+
+impl<'a> Rows<'a> {
+    pub fn read(file: &mut File<'a>, header: &Header<'a>) -> Fallible<Rows<'a>> {
+        let ports = header.ports;
+        let pairs = if header.shape == Shape::Full { ports * ports } else { ports * (ports + 1) / 2 };
+        let mut reader = Reader { header, rows: Rows::default(), row: Vec::new(), row_length: 1 + 2 * pairs };
+        while let Some(line) = file.next_line() {
+            match line.content.as_bytes().first() {
+                None => reader.comment(file, line)?,
+                Some(b'#') => {}
+                Some(b'[') => {
+                    skip_trailer(file, line.content)?;
+                    break;
+                }
+                Some(_) if reader.starts_noise(file, line.content) => {
+                    skip_noise(file, line.content)?;
+                    break;
+                }
+                Some(_) => reader.data(file, line.content)?,
+            }
+        }
+        reader.finish(file)
+    }
+}
+
+struct Reader<'a, 'h> {
+    header: &'h Header<'a>,
+    rows: Rows<'a>,
+    /// The numbers of the row so far, from its frequency on.
+    row: Vec<f64>,
+    row_length: usize,
+}
+
+impl<'a> Reader<'a, '_> {
+    fn data(&mut self, file: &File<'a>, content: &'a str) -> Fallible<()> {
+        let decibels = self.header.notation == Notation::Decibels;
+        file.numbers(content, |value, word| {
+            let place = self.row.len();
+            let is_level = decibels && place % 2 == 1;
+            let in_range = if is_level { value < 2000.0 } else { value.abs() < 1e100 };
+            if !in_range || (place == 0 && value < 0.0) {
+                let what = if place == 0 { "frequency" } else { "value" };
+                return Err(file
+                    .fault(word, format!("`{word}` is not a possible {what}"))
+                    .hint("mend or remove the row"));
+            }
+            if place == 0 {
+                self.rows.starts.push(word);
+            } else if place == self.row_length {
+                return Err(self.misfit(file, "has too many numbers, or the one before this line too few"));
+            }
+            self.row.push(value);
+            Ok(())
+        })?;
+        if self.row.len() == self.row_length {
+            return self.close_row(file);
+        }
+        // Otherwise three rows of a one-port would pass for one row of a two-port.
+        if !self.header.version_2 && !self.row.is_empty() && self.row.len().is_multiple_of(2) {
+            return Err(self.misfit(file, "has too few numbers"));
+        }
+        Ok(())
+    }
+
+    fn misfit(&self, file: &File, problem: &str) -> Fault {
+        let (ports, pairs) = (self.header.ports, count(self.row_length / 2, "pair"));
+        let hint = format!("a row of a {ports}-port is a frequency and {pairs}; is the file cut short or misnamed?");
+        file.fault(self.last_start(file), format!("this row {problem}")).hint(hint)
+    }
+
+    fn last_start(&self, file: &File<'a>) -> &'a str {
+        self.rows.starts.last().copied().unwrap_or(&file.text[..0])
+    }
+
+    fn close_row(&mut self, file: &File) -> Fallible<()> {
+        let Header { ports, shape, notation, .. } = *self.header;
+        let (start, before) = (self.last_start(file), self.rows.values.len());
+        limits::TOUCHSTONE_VALUES
+            .check((before + ports * ports) as f64)
+            .map_err(|fault| file.fault(start, fault.message()).hint("export fewer frequencies or ports"))?;
+        self.rows.frequencies.push(hertz(self.row[0], start, self.header.unit_exponent));
+        let mut values = self.row[1..].chunks_exact(2).map(|pair| match notation {
+            Notation::Cartesian => C64::new(pair[0], pair[1]),
+            Notation::Magnitude => polar(pair[0], pair[1]),
+            Notation::Decibels => polar((pair[0] * (std::f64::consts::LN_10 / 20.0)).exp(), pair[1]),
+        });
+        if shape == Shape::Full {
+            self.rows.values.extend(values);
+            if ports == 2 && self.header.row_major != Some(true) {
+                self.rows.values.swap(before + 1, before + 2);
+            }
+        } else {
+            self.rows.values.resize(before + ports * ports, C64::ZERO);
+            let matrix = &mut self.rows.values[before..];
+            for row in 0..ports {
+                let columns = if shape == Shape::Lower { 0..row + 1 } else { row..ports };
+                for (column, value) in columns.zip(&mut values) {
+                    matrix[row * ports + column] = value;
+                    matrix[column * ports + row] = value;
+                }
+            }
+        }
+        self.row.clear();
+        Ok(())
+    }
+
+    /// Version 1 marks noise data only by a frequency that does not rise. The count tells it from a stray row.
+    fn starts_noise(&self, file: &File, content: &str) -> bool {
+        if self.header.ports != 2 || !self.row.is_empty() {
+            return false;
+        }
+        let first = fast_float2::parse_partial::<f64, _>(content).ok();
+        let previous = fast_float2::parse::<f64, _>(self.last_start(file)).ok();
+        first.zip(previous).is_some_and(|((first, _), previous)| first <= previous) && is_noise(content)
+    }
+
+    /// HFSS follows each row with its references: one for each port, or a matrix with them on its diagonal.
+    fn comment(&mut self, file: &mut File<'a>, line: Line<'a>) -> Fallible<()> {
+        let Some(first) = after(line.comment, "Port Impedance") else { return Ok(()) };
+        let Some(mut numbers) = only_numbers(first.trim_start_matches([' ', '!'])) else { return Ok(()) };
+        while let Some(next) = file.peek().filter(|next| next.content.is_empty())
+            && let Some(more) = only_numbers(next.comment).filter(|more| !more.is_empty())
+        {
+            numbers.extend(more);
+            file.next_line();
+        }
+        let ports = self.header.ports;
+        let stride = if numbers.len() == 2 * ports { 2 } else { 2 * ports + 2 };
+        let impedances = numbers.chunks(stride).map(|pair| C64::new(pair[0], pair[1]));
+        let problem = if numbers.len() != 2 * ports && numbers.len() != 2 * ports * ports {
+            format!("{} for the impedances of {}", count(numbers.len(), "number"), count(ports, "port"))
+        } else if self.rows.impedances.len() + ports != self.rows.frequencies.len() * ports {
+            "`! Port Impedance` must follow every row once".to_owned()
+        } else if !impedances.clone().all(|impedance| (1e-30..1e30).contains(&impedance.norm())) {
+            "a port impedance is zero or not finite".to_owned()
+        } else {
+            self.rows.impedances.extend(impedances);
+            return Ok(());
+        };
+        Err(file.fault(line.comment, problem).hint("these comments are the data's references; export the file again"))
+    }
+
+    fn finish(self, file: &mut File<'a>) -> Fallible<Rows<'a>> {
+        let found = self.rows.frequencies.len();
+        if !self.row.is_empty() || found == 0 {
+            return Err(self.misfit(file, &format!("ends after {} of its {} numbers", self.row.len(), self.row_length)));
+        }
+        if !self.rows.impedances.is_empty() && self.rows.impedances.len() != found * self.header.ports {
+            let start = self.rows.starts[self.rows.impedances.len() / self.header.ports];
+            return Err(file.fault(start, "this row has no `! Port Impedance`").hint("is the file cut short?"));
+        }
+        if let Some((promised, line)) = self.header.promised_rows.filter(|&(promised, _)| promised != found) {
+            let message = format!("the file holds {}, not {promised}", count(found, "row"));
+            if found < promised {
+                return Err(file.fault(line, message).hint("is it cut short? If not, correct this line"));
+            }
+            file.warn(line, message + "; all were read");
+        }
+        Ok(self.rows)
+    }
+}
+
+/// Shifts the decimal exponent, since 0.067 × 1e9 is not the float that a netlist's `67meg` is.
+fn hertz(value: f64, word: &str, unit_exponent: i32) -> f64 {
+    if unit_exponent == 0 {
+        return value + 0.0;
+    }
+    let (mantissa, exponent) = word.split_once(['e', 'E', 'd', 'D']).unwrap_or((word, "0"));
+    let shifted =
+        exponent.parse::<i16>().ok().map(|exponent| format!("{mantissa}e{}", i32::from(exponent) + unit_exponent));
+    shifted.and_then(|text| fast_float2::parse(text).ok()).unwrap_or(value * 10f64.powi(unit_exponent)) + 0.0
+}
+
+fn polar(magnitude: f64, degrees: f64) -> C64 {
+    C64::from_polar(magnitude, degrees.to_radians())
+}
+
+fn only_numbers(text: &str) -> Option<Vec<f64>> {
+    text.split_whitespace().map(|word| fast_float2::parse(word).ok()).collect()
+}
+
+fn is_noise(content: &str) -> bool {
+    content.split_whitespace().count() == NOISE_NUMBERS
+}
+
+/// Skips noise data, and makes sure that no network data hide behind them.
+fn skip_noise(file: &mut File, first: &str) -> Fallible<()> {
+    file.warn(first, "the noise data are skipped");
+    while let Some(Line { content, .. }) = file.next_line() {
+        if keyword(content).is_some_and(|(name, _)| name == "end") {
+            return expect_end(file);
+        }
+        if !content.is_empty() && !is_noise(content) {
+            return Err(file
+                .fault(content, "this line follows noise data, but is not five noise parameters")
+                .hint("network data come first, in order of frequency"));
+        }
+    }
+    Ok(())
+}
+
+fn skip_trailer(file: &mut File, line: &str) -> Fallible<()> {
+    match keyword(line).as_ref().map(|(name, _)| name.as_str()) {
+        Some("noisedata") => skip_noise(file, line),
+        Some("end") => expect_end(file),
+        _ => Err(file
+            .fault(line, "this keyword is out of place")
+            .hint("only `[Noise Data]` and `[End]` follow the data")),
+    }
+}
+
+fn expect_end(file: &mut File) -> Fallible<()> {
+    match std::iter::from_fn(|| file.next_line()).find(|line| !line.content.is_empty()) {
+        Some(line) => {
+            Err(file.fault(line.content, "there is more after `[End]`").hint("a file can hold only one network"))
+        }
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,112 @@
+//! The lines, comments and numbers of a Touchstone file.
+
+use super::convert::Waves;
+use crate::source::{Fallible, Fault};
+
+/// A file that is being read. All slices that it hands out lie within its text, so each can place a fault.
+#[derive(Clone)]
+pub(super) struct File<'a> {
+    pub name: &'a str,
+    pub text: &'a str,
+    rest: &'a str,
+    /// What complex references mean; a comment may say so.
+    pub waves: Waves,
+    pub warnings: Vec<Fault>,
+}
+
+/// A line, split at its first `!`. Both halves are trimmed.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    pub content: &'a str,
+    pub comment: &'a str,
+}
+
+impl<'a> File<'a> {
+    pub fn new(name: &'a str, text: &'a str) -> File<'a> {
+        File { name, text, rest: text, waves: Waves::Travelling, warnings: Vec::new() }
+    }
+
+    pub fn peek(&self) -> Option<Line<'a>> {
+        self.split_line().map(|(line, _)| line)
+    }
+
+    pub fn next_line(&mut self) -> Option<Line<'a>> {
+        let (line, rest) = self.split_line()?;
+        self.rest = rest;
+        Some(line)
+    }
+
+    fn split_line(&self) -> Option<(Line<'a>, &'a str)> {
+        if self.rest.is_empty() {
+            return None;
+        }
+        let end = memchr::memchr(b'\n', self.rest.as_bytes()).map_or(self.rest.len(), |at| at + 1);
+        let (line, rest) = self.rest.split_at(end);
+        let (content, comment) = line.split_at(memchr::memchr(b'!', line.as_bytes()).unwrap_or(line.len()));
+        Some((Line { content: content.trim(), comment: comment.trim_start_matches('!').trim() }, rest))
+    }
+
+    pub fn fault(&self, part: &str, message: impl Into<String>) -> Fault {
+        Fault::in_file(self.name, self.text, part, message)
+    }
+
+    pub fn warn(&mut self, part: &str, message: impl Into<String>) {
+        self.warnings.push(self.fault(part, message).warning());
+    }
+
+    /// Hands each number of a line to `take`, with its text. Infinities pass, since -inf dB is a value.
+    pub fn numbers(&self, content: &'a str, mut take: impl FnMut(f64, &'a str) -> Fallible<()>) -> Fallible<()> {
+        let bytes = content.as_bytes();
+        let mut at = 0;
+        while at < bytes.len() {
+            if bytes[at].is_ascii_whitespace() {
+                at += 1;
+                continue;
+            }
+            match fast_float2::parse_partial::<f64, _>(&bytes[at..]) {
+                Ok((value, length)) if bytes.get(at + length).is_none_or(u8::is_ascii_whitespace) => {
+                    take(value, &content[at..at + length])?;
+                    at += length;
+                }
+                _ => return self.unusual_numbers(content, at, take),
+            }
+        }
+        Ok(())
+    }
+
+    /// The slow path: commas between values, wide spaces and Fortran's `1D3`.
+    fn unusual_numbers(
+        &self,
+        content: &'a str,
+        from: usize,
+        mut take: impl FnMut(f64, &'a str) -> Fallible<()>,
+    ) -> Fallible<()> {
+        let commas_separate = content.contains('.') || content.contains(", ");
+        let words = content[from..].split(|c: char| c.is_whitespace() || (c == ',' && commas_separate));
+        for word in words.filter(|word| !word.is_empty()) {
+            let Ok(value) = fast_float2::parse(word.replace(['d', 'D'], "e")) else {
+                let hint = if word.contains(',') {
+                    "write a decimal point, not a decimal comma, and put spaces between values"
+                } else {
+                    "a comment starts with `!`"
+                };
+                return Err(self.fault(word, format!("`{word}` is not a number")).hint(hint));
+            };
+            take(value, word)?;
+        }
+        Ok(())
+    }
+}
+
+/// `text` after `prefix`, in any case.
+pub(super) fn after<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
+    let (head, tail) = text.split_at_checked(prefix.len())?;
+    head.eq_ignore_ascii_case(prefix).then_some(tail)
+}
+
+/// Splits `[Two-Port Data Order] 12_21` into `twoportdataorder` and its argument.
+pub(super) fn keyword(content: &str) -> Option<(String, &str)> {
+    let (name, argument) = content.strip_prefix('[')?.split_once(']')?;
+    let letters = name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase());
+    Some((letters.collect(), argument.trim()))
+}
