@@ -13,6 +13,12 @@ pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::R
     })
 }
 
+/// Writes text to a file if one is named, and otherwise to stdout.
+pub fn write_or_print(path: Option<&Path>, text: &str) -> Result<(), Error> {
+    let write = |out: &mut dyn Write| out.write_all(text.as_bytes());
+    path.map_or_else(|| super::console::write_stdout(write), |path| write_atomically(path, write))
+}
+
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let fill = |file: &File| {
         let mut out = BufWriter::with_capacity(1 << 16, file);

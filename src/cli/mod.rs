@@ -3,6 +3,7 @@
 mod console;
 mod files;
 mod git;
+mod import;
 mod manual;
 mod watch;
 
@@ -43,6 +44,7 @@ Exit status: 0 is success, the same or passed; 1 is different or failed; 2 is co
 
 #[derive(Subcommand)]
 enum Command {
+    Import(import::Args),
     Completions(manual::CompletionArgs),
     Man(manual::ManArgs),
 }
@@ -51,6 +53,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let verdict = start_threads(arguments.threads).and_then(|()| match arguments.command {
+        Command::Import(args) => import::run(args),
         Command::Completions(args) => manual::completions(args),
         Command::Man(args) => manual::man(args),
     });

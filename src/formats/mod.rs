@@ -1,3 +1,4 @@
 //! Touchstone and NEC text become plain data; a NEC deck becomes netlist text.
 
+pub mod nec;
 pub mod touchstone;

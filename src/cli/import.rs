@@ -1,0 +1,34 @@
+//! `farspice import`: prints the netlist that a NEC deck is run as.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::{Verdict, console, files};
+use crate::formats::nec;
+use crate::source::{DiskLoader, Error, Fault, Faults, Files, SourceMap};
+
+/// Translate a NEC-2 deck into a netlist
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  farspice import yagi.nec > yagi.cir")]
+pub struct Args {
+    /// The deck to read
+    deck: PathBuf,
+    /// Write the netlist to this file, and not to stdout
+    #[arg(short, long, value_name = "NETLIST")]
+    output: Option<PathBuf>,
+}
+
+pub fn run(args: Args) -> Result<Verdict, Error> {
+    let name = args.deck.display().to_string();
+    if args.output.as_ref().is_some_and(|output| files::is_same_file(output, &args.deck)) {
+        return Err(Fault::new(format!("the netlist would replace {name}")).hint("give it another name").into());
+    }
+    let text = Files::new(Arc::new(DiskLoader { named_by_user: args.deck.clone() })).read(&args.deck)?;
+    let text = text.ok_or_else(|| Fault::new(format!("cannot find {name}")).hint("check the path"))?;
+    let no_sources = SourceMap::default();
+    let translation = nec::translate(&name, &text).map_err(|faults| faults.into_error(&no_sources))?;
+    let mut warnings = Faults::default();
+    translation.warnings.into_iter().for_each(|warning| warnings.push(warning));
+    console::show(&warnings.resolve(&no_sources));
+    files::write_or_print(args.output.as_deref(), &translation.netlist).map(|()| Verdict::Passed)
+}

@@ -1,0 +1,86 @@
+//! 4nec2's `SY` cards, which become parameters.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::cards::Card;
+use super::expression;
+use super::value::Value;
+use crate::source::Fallible;
+
+/// Names that a netlist gives a meaning of its own, or that the translation needs.
+const TAKEN: [&str; 10] = ["freq", "frequency", "hertz", "omega", "time", "temp", "temper", "pi", "j", RUN];
+/// The parameter that selects among a deck's runs.
+pub(super) const RUN: &str = "run";
+/// A longer formula gets a name, since each rotation would otherwise double its length.
+const LONGEST_FORMULA: usize = 100;
+
+pub(super) struct Parameter<'a> {
+    pub card: Card<'a>,
+    pub name: String,
+    pub definition: Value,
+}
+
+#[derive(Default)]
+pub(super) struct Symbols<'a> {
+    pub parameters: Vec<Parameter<'a>>,
+    /// By the deck's name in lower case.
+    in_force: HashMap<String, Value>,
+    used: HashSet<String>,
+    repeats: HashMap<String, usize>,
+}
+
+impl<'a> Symbols<'a> {
+    /// Reads `SY a=1, b=2*a`.
+    pub fn define(&mut self, card: Card<'a>) -> Fallible<()> {
+        let mut depth = 0;
+        let separates = |c: char| {
+            depth += i32::from(c == '(') - i32::from(c == ')');
+            c == ',' && depth == 0
+        };
+        for assignment in card.rest().split(separates).map(str::trim).filter(|text| !text.is_empty()) {
+            let parts = assignment.split_once('=').map(|(name, formula)| (name.trim().to_lowercase(), formula));
+            let Some((name, formula)) = parts.filter(|(name, _)| expression::is_name(name)) else {
+                return Err(card
+                    .fault_in(assignment, format!("`{assignment}` does not define a symbol"))
+                    .hint("write `SY name=value`, with a decimal point and not a decimal comma"));
+            };
+            let outcome = expression::evaluate(formula, card, self);
+            // A symbol with a bad formula is still known, so that it causes one error only.
+            let value = self.add(card, &name, outcome.clone().unwrap_or(1.0.into()))?;
+            self.in_force.insert(name, value);
+            outcome?;
+        }
+        Ok(())
+    }
+
+    /// Gives a long formula a name.
+    pub fn shorten(&mut self, card: Card<'a>, value: Value) -> Fallible<Value> {
+        if value.formula_length() > LONGEST_FORMULA { self.add(card, "moved", value) } else { Ok(value) }
+    }
+
+    fn add(&mut self, card: Card<'a>, wanted: &str, definition: Value) -> Fallible<Value> {
+        card.within(crate::source::limits::DECK_LINES, self.parameters.len() as f64 + 1.0)?;
+        let stem = if TAKEN.contains(&wanted) { format!("sy_{wanted}") } else { wanted.to_owned() };
+        let (mut name, repeats) = (stem.clone(), self.repeats.entry(stem.clone()).or_insert(1));
+        while !self.used.insert(name.clone()) {
+            *repeats += 1;
+            name = format!("{stem}_{repeats}");
+        }
+        let value = Value::named(&name, definition.number);
+        self.parameters.push(Parameter { card, name, definition });
+        Ok(value)
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.in_force.get(name)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.in_force.keys().map(String::as_str)
+    }
+
+    pub fn is_unit(&self, word: &str) -> bool {
+        let name = word.to_lowercase();
+        expression::unit(&name).is_some() && self.get(&name).is_none()
+    }
+}
