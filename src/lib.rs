@@ -15,5 +15,5 @@ mod source;
 pub use analysis::results::{AntennaSummary, Assertion, Axis, Kind, Outcome, Report, Tolerance, Trace, Value};
 pub use compare::{Baseline, Comparison};
 pub use num_complex::Complex64;
-pub use report::Format;
+pub use report::{Format, overlay};
 pub use source::{Diagnostic, Error, Loader, Location, Severity};

@@ -213,3 +213,7 @@ pub fn verdicts(report: &Report) -> Vec<Verdict> {
     };
     cards.into_iter().map(verdict).collect()
 }
+
+pub fn tally(verdicts: &[Verdict]) -> String {
+    format!("assertions: {} of {} passed", verdicts.iter().filter(|verdict| verdict.passed).count(), verdicts.len())
+}

@@ -2,11 +2,14 @@
 
 mod csv;
 mod digest;
+mod html;
 mod json;
+mod plot;
 mod raw;
 #[cfg(test)]
 mod samples;
 mod series;
+mod svg;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -88,10 +91,19 @@ impl Report {
     }
 }
 
-/// Draws several named variants of one netlist's results in the same plots, under `notes`, which is plain text.
-/// The format is [`Format::Svg`] or [`Format::Html`].
-pub fn overlay(_variants: &[(&str, &Report)], _notes: &str, _format: Format, _out: &mut dyn Write) -> io::Result<()> {
-    Err(unsuitable("plots are not available yet"))
+/// Draws named variants of a circuit's results in the same plots, under `notes`, which is plain text.
+///
+/// # Errors
+/// Those of `out`, and [`ErrorKind::InvalidInput`] unless the format is [`Format::Svg`] or [`Format::Html`].
+pub fn overlay(variants: &[(&str, &Report)], notes: &str, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    let title = variants.last().map_or("", |(_, report)| &report.title);
+    let out = &mut BufWriter::new(out);
+    match format {
+        Format::Svg => svg::write(title, variants, notes, out),
+        Format::Html => html::write(title, variants, notes, out),
+        _ => Err(unsuitable("variants can be overlaid only in an .svg or .html file")),
+    }?;
+    out.flush()
 }
 
 /// The error for results that a format cannot hold.

@@ -62,6 +62,21 @@ pub fn table(report: &Report, styles: &Styles, out: &mut dyn Write) -> io::Resul
     page.closing(report, usize::MAX)
 }
 
+/// What plots do not show: the values and the assertions.
+pub fn findings(report: &Report) -> io::Result<String> {
+    let mut text = Vec::new();
+    let mut page = Page { styles: &Styles::PLAIN, out: &mut text };
+    for series in Series::all(report).iter().take(SUMMARY_ROWS) {
+        let values = digest::values(series, SUMMARY_ROWS);
+        if !values.is_empty() {
+            page.heading(&series.heading())?;
+            page.tables(&values)?;
+        }
+    }
+    page.closing(report, SUMMARY_ROWS)?;
+    String::from_utf8(text).map_err(io::Error::other)
+}
+
 struct Page<'a> {
     styles: &'a Styles,
     out: &'a mut dyn Write,
@@ -91,8 +106,7 @@ impl Page<'_> {
         if verdicts.is_empty() {
             return Ok(());
         }
-        let passed = verdicts.iter().filter(|verdict| verdict.passed).count();
-        self.heading(&format!("assertions: {passed} of {} passed", verdicts.len()))?;
+        self.heading(&digest::tally(&verdicts))?;
         // Of many assertions, those that fail are the news.
         let shown: Vec<_> = verdicts.iter().filter(|verdict| !verdict.passed || verdicts.len() <= most).collect();
         let widths = widths(shown.iter().map(|verdict| [verdict.condition.as_str(), verdict.evidence.as_str()]));
