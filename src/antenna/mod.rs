@@ -1,1 +1,142 @@
 //! Geometry and frequency become port admittances, currents and far fields. Nothing here knows circuits.
+//!
+//! SI units, peak phasors and exp(+jωt). A far field is r·E·exp(+jkr) in volts, with its phase taken at the origin.
+
+mod dense;
+mod emf;
+mod geometry;
+mod space;
+mod special;
+#[cfg(test)]
+mod testing;
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+pub use emf::MeasuredPorts;
+pub use geometry::{Conductor, Feed, Flaw, Geometry};
+use num_complex::Complex64 as C64;
+pub use space::Direction;
+
+use self::space::Frame;
+use crate::source::engineering;
+
+pub const LIGHT_SPEED: f64 = 299_792_458.0;
+pub const FREE_SPACE_IMPEDANCE: f64 = 376.730_313_668;
+
+fn wavenumber(frequency: f64) -> f64 {
+    TAU * frequency / LIGHT_SPEED
+}
+
+#[derive(Clone)]
+pub enum Method {
+    InducedEmf,
+    /// Wires are divided for `top_frequency`, at `refine` times the default density.
+    Moments {
+        top_frequency: f64,
+        refine: f64,
+    },
+    /// Dipoles whose admittance is given, and whose far field follows from their feed currents.
+    Measured(Arc<dyn MeasuredPorts>),
+}
+
+/// An antenna at one frequency.
+pub struct Solution {
+    pub frequency: f64,
+    /// Row-major; port k is the geometry's feed k.
+    pub admittance: Vec<C64>,
+    /// A row for each of the model's unknowns, and in it the current per volt at each port.
+    currents: Vec<C64>,
+}
+
+/// What a way of finding the currents provides. [`Antenna`] documents the methods.
+trait Model: Send + Sync {
+    fn unknowns(&self) -> usize;
+    fn warnings(&self, lowest: f64, highest: f64) -> Vec<Flaw>;
+    fn solve(&self, whole: &[f64], points: &[f64]) -> Result<Vec<Solution>, Flaw>;
+    fn field_weights(&self, solution: &Solution, frame: &Frame, only: Option<usize>) -> [Vec<C64>; 2];
+    fn radiating(&self, solution: &Solution) -> Vec<C64>;
+    fn pattern(&self, solution: &Solution, voltages: &[C64], directions: &[Direction]) -> Vec<[C64; 2]>;
+    fn currents(&self, solution: &Solution, voltages: &[C64], conductor: usize, fractions: &[f64]) -> Vec<C64>;
+}
+
+pub struct Antenna {
+    geometry: Geometry,
+    model: Box<dyn Model>,
+}
+
+impl Antenna {
+    /// Checks and divides the wires. Costly work waits for the first solve.
+    pub fn new(geometry: Geometry, method: Method) -> Result<Antenna, Vec<Flaw>> {
+        let flaws = geometry.flaws();
+        if !flaws.is_empty() {
+            return Err(flaws);
+        }
+        let model: Box<dyn Model> = match method {
+            Method::InducedEmf => Box::new(emf::Dipoles::new(&geometry, None)?),
+            Method::Measured(ports) => Box::new(emf::Dipoles::new(&geometry, Some(ports))?),
+            Method::Moments { .. } => {
+                return Err(vec![Flaw::new(&[], "the moment method is not available", "use `.antenna model=emf`")]);
+            }
+        };
+        Ok(Antenna { geometry, model })
+    }
+
+    /// What is doubtful about the geometry, in itself and between these frequencies.
+    pub fn warnings(&self, lowest: f64, highest: f64) -> Vec<Flaw> {
+        self.model.warnings(lowest, highest)
+    }
+
+    pub fn geometry(&self) -> &Geometry {
+        &self.geometry
+    }
+
+    pub fn unknowns(&self) -> usize {
+        self.model.unknowns()
+    }
+
+    /// An upper bound on the size of one [`Solution`].
+    pub fn solution_bytes(&self) -> usize {
+        let ports = self.geometry.feeds.len();
+        size_of::<Solution>() + size_of::<C64>() * ports * (ports + self.unknowns())
+    }
+
+    /// Solves at `points`, which lie on or next to frequencies of the sweep `whole`. Interpolation depends on `whole`
+    /// alone, so a point's result is the same however the sweep is split.
+    pub fn solve(&self, whole: &[f64], points: &[f64]) -> Result<Vec<Solution>, Flaw> {
+        let solutions = self.model.solve(whole, points)?;
+        match solutions.iter().find(|solution| !solution.admittance.iter().all(|entry| entry.is_finite())) {
+            None => Ok(solutions),
+            Some(failed) => {
+                let message = format!("the antenna has no solution at {}", engineering(failed.frequency, 6, "Hz"));
+                Err(Flaw::new(&[], message, "check the units of the frequency and of the wires' sizes"))
+            }
+        }
+    }
+
+    /// r·E_θ and r·E_φ per volt at each port, from all conductors or from one. Zero below a ground.
+    pub fn field_weights(
+        &self,
+        solution: &Solution,
+        direction: Direction,
+        only_conductor: Option<usize>,
+    ) -> [Vec<C64>; 2] {
+        self.model.field_weights(solution, &direction.frame(), only_conductor)
+    }
+
+    /// The Hermitian matrix H, row-major, for which the radiated power is ½·Vᴴ·H·V.
+    pub fn radiating(&self, solution: &Solution) -> Vec<C64> {
+        self.model.radiating(solution)
+    }
+
+    /// r·E_θ and r·E_φ in each direction.
+    pub fn pattern(&self, solution: &Solution, port_voltages: &[C64], directions: &[Direction]) -> Vec<[C64; 2]> {
+        self.model.pattern(solution, port_voltages, directions)
+    }
+
+    /// The current at evenly spaced places from a conductor's `from` to its `to`, both included.
+    pub fn currents(&self, solution: &Solution, port_voltages: &[C64], conductor: usize, samples: usize) -> Vec<C64> {
+        let fraction = |index: usize| if samples == 1 { 0.5 } else { index as f64 / (samples - 1) as f64 };
+        self.model.currents(solution, port_voltages, conductor, &(0..samples).map(fraction).collect::<Vec<_>>())
+    }
+}

@@ -1,0 +1,137 @@
+//! The mutual impedance of two parallel dipoles by induced EMF, referred to their current maxima.
+//!
+//! Each carries sin k(l − |z|), where l is its half-length. At a distance d, with centres offset by b:
+//!
+//! ```text
+//! Z = (jη/4π) ∫ [g(z+b−l₁) + g(z+b+l₁) − 2·cos(k·l₁)·g(z+b)] · sin k(l₂ − |z|) dz
+//! g(u) = exp(−jkR)/R,  R = √(d² + u²)
+//! ```
+//!
+//! Ohms, metres and exp(+jωt). The substitution w = R ± u turns each term into Ci(kw) − j·Si(kw).
+
+use std::f64::consts::PI;
+
+use smallvec::SmallVec;
+
+use crate::antenna::special::{exponential_integral, gauss, spherical_bessels};
+use crate::antenna::{C64, FREE_SPACE_IMPEDANCE};
+
+/// Below this k·l the resistance, of order (k·l)⁴, drowns in the rounding of the closed form's terms.
+pub const SHORT: f64 = 0.25;
+
+#[derive(Clone, Copy)]
+pub struct Pair {
+    pub half_lengths: [f64; 2],
+    /// Positive: the radius for a self term, and next to nothing for a collinear pair.
+    pub distance: f64,
+    pub offset: f64,
+}
+
+impl Pair {
+    pub fn impedance(&self, k: f64) -> C64 {
+        let mut impedance = self.closed_form(k);
+        if self.half_lengths.iter().all(|half| k * half < SHORT) {
+            impedance.re = self.short_resistance(k);
+        }
+        impedance
+    }
+
+    fn closed_form(&self, k: f64) -> C64 {
+        let [first, second] = self.half_lengths;
+        let mut known = SmallVec::<[(f64, C64, C64); 9]>::new();
+        // The integrals at k(R + u) and k(R − u). Side by side, most values of |u| come twice.
+        let mut integrals = |u: f64| {
+            let (_, far, near) = known.iter().find(|entry| entry.0 == u.abs()).copied().unwrap_or_else(|| {
+                let square = self.distance * self.distance;
+                let sum = (square + u * u).sqrt() + u.abs();
+                let entry = (u.abs(), exponential_integral(k * sum), exponential_integral(k * square / sum));
+                known.push(entry);
+                entry
+            });
+            if u < 0.0 { (near, far) } else { (far, near) }
+        };
+        let mut sum = C64::ZERO;
+        for (source, weight) in [(first, 1.0), (-first, 1.0), (0.0, -2.0 * (k * first).cos())] {
+            let centre = self.offset - source;
+            let at_centre = integrals(centre);
+            for tip in [centre + second, centre - second] {
+                let (at_tip, turn) = (integrals(tip), C64::cis(k * tip));
+                sum += weight * (turn * (at_tip.0 - at_centre.0) + turn.conj() * (at_tip.1 - at_centre.1));
+            }
+        }
+        sum * (FREE_SPACE_IMPEDANCE / (8.0 * PI))
+    }
+
+    /// R = (ηk²/6π) ∬ I₁·I₂·[j₀(kR) + P₂(u/R)·j₂(kR)], in which nothing cancels.
+    fn short_resistance(&self, k: f64) -> f64 {
+        let [first, second] = self.half_lengths.map(|half| {
+            let samples = gauss(4).iter().flat_map(|&(node, weight)| {
+                [1.0, -1.0].map(|side| (side * node * half, weight * half * (k * half * (1.0 - node)).sin()))
+            });
+            samples.collect::<SmallVec<[_; 8]>>()
+        });
+        let mut sum = 0.0;
+        for (z1, moment1) in &first {
+            for (z2, moment2) in &second {
+                let u = z2 + self.offset - z1;
+                let square = u * u + self.distance * self.distance;
+                let (j0, j2) = spherical_bessels(k * square.sqrt());
+                sum += moment1 * moment2 * (j0 + (1.5 * u * u / square - 0.5) * j2);
+            }
+        }
+        sum * k * k * FREE_SPACE_IMPEDANCE / (6.0 * PI)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+
+    const K: f64 = 2.0 * PI;
+
+    #[test]
+    fn half_wave_dipoles_have_the_classic_impedances() {
+        for (distance, offset, re, im) in [
+            (1e-9, 0.0, 73.079, 42.515),
+            (0.25, 0.0, 40.758, -28.329),
+            (0.5, 0.0, -12.523, -29.908),
+            (1e-9, 0.75, 2.044, -7.965),
+            (0.5, 0.5, -11.882, -7.839),
+        ] {
+            let z = Pair { half_lengths: [0.25; 2], distance, offset }.impedance(K);
+            assert!((z.re - re).abs() < 5e-4 && (z.im - im).abs() < 5e-4, "{z} at {distance}, {offset}");
+        }
+    }
+
+    #[test]
+    fn the_closed_form_is_the_integral_and_is_reciprocal() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for _ in 0..40 {
+            let [l1, l2, distance] = [(); 3].map(|()| random.random_range(0.02..0.9));
+            let offset = random.random_range(-1.0..1.0);
+            let g = |u: f64| C64::cis(-K * u.hypot(distance)) / u.hypot(distance);
+            let mut integral = C64::ZERO;
+            for panel in -100..100 {
+                for (node, weight) in gauss(8) {
+                    let z = (f64::from(panel) + node) * l2 / 100.0;
+                    let field = g(z + offset - l1) + g(z + offset + l1) - 2.0 * (K * l1).cos() * g(z + offset);
+                    integral += field * (K * (l2 - z.abs())).sin() * weight * l2 / 100.0;
+                }
+            }
+            let expected = integral * C64::I * FREE_SPACE_IMPEDANCE / (4.0 * PI);
+            let forward = Pair { half_lengths: [l1, l2], distance, offset }.impedance(K);
+            let backward = Pair { half_lengths: [l2, l1], distance, offset: -offset }.impedance(K);
+            assert!((forward - expected).norm() < 1e-9 && (backward - expected).norm() < 1e-9, "{forward} {expected}");
+        }
+    }
+
+    #[test]
+    fn a_tiny_dipole_keeps_its_radiation_resistance() {
+        let half = 1e-7;
+        let z = Pair { half_lengths: [half; 2], distance: half / 100.0, offset: 0.0 }.impedance(K);
+        let expected = FREE_SPACE_IMPEDANCE / (6.0 * PI) * (K * half).powi(4);
+        assert!((z.re / expected - 1.0).abs() < 1e-10);
+    }
+}

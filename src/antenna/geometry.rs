@@ -1,0 +1,154 @@
+//! The description of an antenna, and the checks that every model needs.
+
+use super::LIGHT_SPEED;
+use super::space::{Line, Vector};
+use crate::source::engineering;
+
+/// A straight, round wire. Lengths are in metres.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Conductor {
+    pub from: [f64; 3],
+    pub to: [f64; 3],
+    pub radius: f64,
+    /// In S/m; perfect if absent.
+    pub conductivity: Option<f64>,
+    /// About so many unknown currents; automatic if absent.
+    pub segments: Option<usize>,
+}
+
+impl Conductor {
+    pub(super) fn line(&self) -> Line {
+        Line::between(Vector(self.from), Vector(self.to))
+    }
+}
+
+/// A port: a gap in a conductor. Current into its + terminal flows from `from` toward `to`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Feed {
+    pub conductor: usize,
+    /// The centre of the gap, as a fraction of the conductor's length.
+    pub at: f64,
+    /// The width of the gap; automatic if absent.
+    pub gap: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Geometry {
+    pub conductors: Vec<Conductor>,
+    pub feeds: Vec<Feed>,
+    /// A perfect conductor fills z < 0.
+    pub ground: bool,
+}
+
+/// What is wrong or doubtful, and with which conductors and feeds. The caller knows their names.
+#[derive(Clone, Debug)]
+pub struct Flaw {
+    pub conductors: Vec<usize>,
+    pub feeds: Vec<usize>,
+    pub message: String,
+    pub hint: String,
+}
+
+impl Flaw {
+    pub(super) fn new(conductors: &[usize], message: impl Into<String>, hint: impl Into<String>) -> Flaw {
+        Flaw { conductors: conductors.to_vec(), feeds: Vec::new(), message: message.into(), hint: hint.into() }
+    }
+
+    pub(super) fn of_feeds(feeds: &[usize], message: impl Into<String>, hint: impl Into<String>) -> Flaw {
+        Flaw { feeds: feeds.to_vec(), ..Flaw::new(&[], message, hint) }
+    }
+
+    /// The warning for conductors that [`is_tiny`] picked, if there are any.
+    pub(super) fn of_tiny(conductors: &[usize], highest: f64) -> Option<Flaw> {
+        let top = engineering(highest, 4, "Hz");
+        let message = format!("a radiator is under 1/200 of a wavelength long, even at {top}");
+        let hint = "`m` is milli: `1m` is a millimetre and `1` a metre; write `meg` for MHz";
+        (!conductors.is_empty()).then(|| Flaw::new(conductors, message, hint))
+    }
+}
+
+/// Whether a radiator is so small at the highest frequency that a unit is probably wrong.
+pub(super) fn is_tiny(length: f64, highest: f64) -> bool {
+    highest > 0.0 && 200.0 * length * highest < LIGHT_SPEED
+}
+
+/// Coordinates and radii stay in this range of metres, so that their squares and ratios are ordinary numbers.
+const SIZES: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
+
+impl Geometry {
+    /// Whether these are plain dipoles, none of which asks for a segmentation.
+    pub fn suits_induced_emf(&self) -> bool {
+        self.why_not_dipoles().is_none() && self.conductors.iter().all(|wire| wire.segments.is_none())
+    }
+
+    /// The first thing that sets this apart from lossless, centre-fed dipoles along z in free space.
+    pub(super) fn why_not_dipoles(&self) -> Option<Flaw> {
+        let refuse = |wires: &[usize], what: &str| {
+            Some(Flaw::new(wires, format!("the dipole model cannot handle {what}"), "use `.antenna model=mom`"))
+        };
+        if self.ground {
+            return refuse(&[], "a ground plane");
+        }
+        let mut places = vec![Vec::new(); self.conductors.len()];
+        for feed in &self.feeds {
+            places[feed.conductor].push(feed.at);
+        }
+        self.conductors.iter().zip(places).enumerate().find_map(|(index, (wire, places))| {
+            if wire.from[..2] != wire.to[..2] || wire.from[2] > wire.to[2] {
+                refuse(&[index], "a wire that does not run along +z")
+            } else if wire.conductivity.is_some() {
+                refuse(&[index], "conductor loss")
+            } else if places != [0.5] {
+                refuse(&[index], "a wire without exactly one feed, at its centre")
+            } else {
+                None
+            }
+        })
+    }
+
+    /// Faults of single conductors and feeds.
+    pub(super) fn flaws(&self) -> Vec<Flaw> {
+        let wires = self.conductors.iter().enumerate().filter_map(|(index, wire)| {
+            let (message, hint) = conductor_flaw(wire)?;
+            Some(Flaw::new(&[index], message, hint))
+        });
+        let feeds = self.feeds.iter().enumerate().filter_map(|(index, feed)| {
+            let (message, hint) = feed_flaw(feed, &self.conductors[feed.conductor])?;
+            Some(Flaw::of_feeds(&[index], message, hint))
+        });
+        wires.chain(feeds).collect()
+    }
+}
+
+fn conductor_flaw(wire: &Conductor) -> Option<(&'static str, &'static str)> {
+    let length = wire.line().length;
+    let reach = Vector(wire.from).norm() + Vector(wire.to).norm();
+    if !(reach <= *SIZES.end() && SIZES.contains(&wire.radius)) {
+        Some(("this wire's radius or coordinates are out of range", "give a positive radius, and all sizes in metres"))
+    } else if length == 0.0 {
+        Some(("this wire has no length", "give it two different ends"))
+    } else if length < wire.radius / 2.0 {
+        Some((
+            "this wire is far shorter than it is thick",
+            "check the units of its radius; the models are for thin wires",
+        ))
+    } else if wire.radius < 1e-13 * reach {
+        Some(("this wire is too thin for its length and place to be resolved", "check the units of its radius"))
+    } else if wire.conductivity.is_some_and(|sigma| !(sigma > 0.0 && sigma.is_finite())) {
+        Some(("this wire's conductivity is not positive", "leave it out for a perfect conductor"))
+    } else if wire.segments == Some(0) {
+        Some(("this wire has no segments", "give at least 1, or leave the count out"))
+    } else {
+        None
+    }
+}
+
+fn feed_flaw(feed: &Feed, wire: &Conductor) -> Option<(&'static str, &'static str)> {
+    if !(0.0..=1.0).contains(&feed.at) {
+        Some(("this feed is not on its wire", "`at` is a fraction of the wire's length, from 0 to 1"))
+    } else if feed.gap.is_some_and(|gap| !(gap > 0.0 && gap <= 1.001 * wire.line().length)) {
+        Some(("this feed's gap does not fit on its wire", "give a positive width up to the wire's length"))
+    } else {
+        None
+    }
+}

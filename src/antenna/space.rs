@@ -1,0 +1,116 @@
+//! Points, straight lines and directions in three dimensions.
+
+use std::ops::{Add, Mul, Sub};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Vector(pub [f64; 3]);
+
+impl Vector {
+    pub fn dot(self, other: Vector) -> f64 {
+        self.0[0] * other.0[0] + self.0[1] * other.0[1] + self.0[2] * other.0[2]
+    }
+
+    pub fn norm(self) -> f64 {
+        self.dot(self).sqrt()
+    }
+}
+
+impl Add for Vector {
+    type Output = Vector;
+    fn add(self, other: Vector) -> Vector {
+        Vector([self.0[0] + other.0[0], self.0[1] + other.0[1], self.0[2] + other.0[2]])
+    }
+}
+
+impl Sub for Vector {
+    type Output = Vector;
+    fn sub(self, other: Vector) -> Vector {
+        Vector([self.0[0] - other.0[0], self.0[1] - other.0[1], self.0[2] - other.0[2]])
+    }
+}
+
+impl Mul<f64> for Vector {
+    type Output = Vector;
+    fn mul(self, scale: f64) -> Vector {
+        Vector([self.0[0] * scale, self.0[1] * scale, self.0[2] * scale])
+    }
+}
+
+/// A piece of a straight line. Places on it are distances from its start.
+#[derive(Clone, Copy, Debug)]
+pub struct Line {
+    pub start: Vector,
+    pub tangent: Vector,
+    pub length: f64,
+}
+
+impl Line {
+    pub fn between(start: Vector, end: Vector) -> Line {
+        let length = (end - start).norm();
+        Line { start, tangent: (end - start) * length.recip(), length }
+    }
+
+    pub fn at(&self, place: f64) -> Vector {
+        self.start + self.tangent * place
+    }
+
+    pub fn centre(&self) -> Vector {
+        self.at(self.length / 2.0)
+    }
+
+    pub fn nearest_to(&self, point: Vector) -> f64 {
+        (point - self.start).dot(self.tangent).max(0.0).min(self.length)
+    }
+
+    pub fn distance_to(&self, point: Vector) -> f64 {
+        (self.at(self.nearest_to(point)) - point).norm()
+    }
+
+    /// The place on this line that is nearest to `other`, and the distance there.
+    pub fn approach(&self, other: &Line) -> (f64, f64) {
+        let (offset, cosine) = (other.start - self.start, self.tangent.dot(other.tangent));
+        let skew = 1.0 - cosine * cosine;
+        let free =
+            if skew > 1e-12 { (offset.dot(self.tangent) - cosine * offset.dot(other.tangent)) / skew } else { 0.0 };
+        let place = self.nearest_to(other.at(other.nearest_to(self.at(free.max(0.0).min(self.length)))));
+        (place, other.distance_to(self.at(place)))
+    }
+}
+
+/// θ from the z axis and φ from the x axis, in degrees.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Direction {
+    pub theta: f64,
+    pub phi: f64,
+}
+
+/// The spherical unit vectors of a direction.
+#[derive(Clone, Copy)]
+pub struct Frame {
+    pub outward: Vector,
+    pub theta: Vector,
+    pub phi: Vector,
+}
+
+impl Direction {
+    pub(super) fn frame(self) -> Frame {
+        let ((sin_theta, cos_theta), (sin_phi, cos_phi)) = (sin_cos_degrees(self.theta), sin_cos_degrees(self.phi));
+        Frame {
+            outward: Vector([sin_theta * cos_phi, sin_theta * sin_phi, cos_theta]),
+            theta: Vector([cos_theta * cos_phi, cos_theta * sin_phi, -sin_theta]),
+            phi: Vector([-sin_phi, cos_phi, 0.0]),
+        }
+    }
+}
+
+/// Exact at multiples of 90°, so that a null is a true zero.
+pub fn sin_cos_degrees(angle: f64) -> (f64, f64) {
+    let quarters = (angle / 90.0 + 0.5_f64.copysign(angle)) as i64;
+    let (sin, cos) = (angle - 90.0 * quarters as f64).to_radians().sin_cos();
+    match quarters.rem_euclid(4) {
+        0 => (sin, cos),
+        1 => (cos, -sin),
+        2 => (-sin, -cos),
+        _ => (-cos, sin),
+    }
+}
