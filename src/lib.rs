@@ -6,6 +6,7 @@ mod antenna;
 #[doc(hidden)]
 pub mod cli;
 mod compare;
+mod design;
 mod formats;
 mod linalg;
 mod netlist;

@@ -4,6 +4,7 @@ mod console;
 mod files;
 mod git;
 mod import;
+mod lpda;
 mod manual;
 mod watch;
 
@@ -44,6 +45,7 @@ Exit status: 0 is success, the same or passed; 1 is different or failed; 2 is co
 
 #[derive(Subcommand)]
 enum Command {
+    Lpda(lpda::Args),
     Import(import::Args),
     Completions(manual::CompletionArgs),
     Man(manual::ManArgs),
@@ -53,6 +55,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let verdict = start_threads(arguments.threads).and_then(|()| match arguments.command {
+        Command::Lpda(args) => lpda::run(args),
         Command::Import(args) => import::run(args),
         Command::Completions(args) => manual::completions(args),
         Command::Man(args) => manual::man(args),

@@ -1,0 +1,3 @@
+//! Circuits and results become new netlists.
+
+pub mod lpda;
