@@ -5,10 +5,13 @@
 mod dense;
 mod emf;
 mod geometry;
+mod mom;
 mod space;
 mod special;
+mod sweep;
 #[cfg(test)]
 mod testing;
+mod waves;
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -75,9 +78,7 @@ impl Antenna {
         let model: Box<dyn Model> = match method {
             Method::InducedEmf => Box::new(emf::Dipoles::new(&geometry, None)?),
             Method::Measured(ports) => Box::new(emf::Dipoles::new(&geometry, Some(ports))?),
-            Method::Moments { .. } => {
-                return Err(vec![Flaw::new(&[], "the moment method is not available", "use `.antenna model=emf`")]);
-            }
+            Method::Moments { top_frequency, refine } => Box::new(mom::Wires::new(&geometry, top_frequency, refine)?),
         };
         Ok(Antenna { geometry, model })
     }

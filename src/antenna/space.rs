@@ -58,6 +58,11 @@ impl Line {
         self.at(self.length / 2.0)
     }
 
+    /// Either way round, to within an angle in radians.
+    pub fn is_parallel_to(&self, other: &Line, angle: f64) -> bool {
+        (self.tangent - other.tangent * self.tangent.dot(other.tangent).signum()).norm() <= angle
+    }
+
     pub fn nearest_to(&self, point: Vector) -> f64 {
         (point - self.start).dot(self.tangent).max(0.0).min(self.length)
     }
@@ -75,6 +80,31 @@ impl Line {
         let place = self.nearest_to(other.at(other.nearest_to(self.at(free.max(0.0).min(self.length)))));
         (place, other.distance_to(self.at(place)))
     }
+}
+
+/// A plane that reflects.
+#[derive(Clone, Copy)]
+pub struct Mirror {
+    pub point: Vector,
+    pub normal: Vector,
+}
+
+impl Mirror {
+    pub fn reflect(&self, line: &Line) -> Line {
+        let flip = |vector: Vector, height: f64| vector - self.normal * (2.0 * height);
+        let start = flip(line.start, (line.start - self.point).dot(self.normal));
+        Line { start, tangent: flip(line.tangent, line.tangent.dot(self.normal)), length: line.length }
+    }
+}
+
+/// The diagonal of the box around the points.
+pub fn diameter(points: impl Iterator<Item = Vector>) -> f64 {
+    let (mut low, mut high) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
+    for Vector(point) in points {
+        low = std::array::from_fn(|axis| low[axis].min(point[axis]));
+        high = std::array::from_fn(|axis| high[axis].max(point[axis]));
+    }
+    (Vector(high) - Vector(low)).norm()
 }
 
 /// θ from the z axis and φ from the x axis, in degrees.

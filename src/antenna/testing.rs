@@ -41,7 +41,7 @@ pub fn voltages(ports: usize) -> Vec<C64> {
 
 /// ½·Vᴴ·M·V
 pub fn power(matrix: &[C64], voltages: &[C64]) -> f64 {
-    dense::apply(matrix, voltages)
+    dense::apply(matrix, voltages.len(), voltages)
         .iter()
         .zip(voltages)
         .map(|(current, voltage)| (current * voltage.conj()).re)
@@ -76,7 +76,7 @@ pub fn difference(a: &[C64], b: &[C64]) -> f64 {
 /// The conductors' shares add up to the weights of the whole, and those give the pattern.
 pub fn assert_fields_agree(antenna: &Antenna, solution: &Solution) {
     let (direction, voltages) = (Direction { theta: 63.0, phi: 211.0 }, voltages(antenna.geometry().feeds.len()));
-    let field = |only| antenna.field_weights(solution, direction, only).map(|row| dense::apply(&row, &voltages)[0]);
+    let field = |only| antenna.field_weights(solution, direction, only).map(|row| dense::apply(&row, 1, &voltages)[0]);
     let shares = (0..antenna.geometry().conductors.len()).map(|conductor| field(Some(conductor)));
     let sum = shares.fold([C64::ZERO; 2], |sum, share| [sum[0] + share[0], sum[1] + share[1]]);
     assert!(difference(&field(None), &sum) < 1e-12);

@@ -65,6 +65,7 @@ impl<S: Simd> Vector<S> {
         mul = mul_f64s(a, b);
         div = div_f64s(a, b);
         abs = abs_f64s(a);
+        sqrt = sqrt_f64s(a);
         max = max_f64s(a, b);
         min = min_f64s(a, b);
         mul_add = mul_add_e_f64s(a, b, c);

@@ -18,7 +18,7 @@ use num_complex::Complex64 as C64;
 pub use careful::{Trouble, solve_carefully};
 pub use isa::Isa;
 pub use kernel::Workspace;
-pub use lanes::{LANES, Lanes, Mask, Vector};
+pub use lanes::{LANES, Lanes, Mask, Reals, Vector, at_most};
 pub use ordering::{OrderingCache, fill_reducing_order};
 pub use plan::Plan;
 

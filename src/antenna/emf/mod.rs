@@ -21,6 +21,8 @@ use rayon::prelude::*;
 use self::impedance::Pair;
 use super::geometry::is_tiny;
 use super::space::{Frame, Vector};
+use super::sweep::{Drive, Sweeper, System, packed};
+use super::waves::{Emitter, phasors, superpose};
 use super::{C64, Direction, FREE_SPACE_IMPEDANCE, Flaw, Geometry, LIGHT_SPEED, Model, Solution, dense, wavenumber};
 use crate::source::{engineering, limits};
 
@@ -38,17 +40,6 @@ struct Dipole {
 }
 
 impl Dipole {
-    /// r·E_θ per ampere of I_m, over j and without the phase of the dipole's place.
-    fn element_factor(&self, k: f64, frame: &Frame) -> f64 {
-        let (sin, cos, half_phase) = (-frame.theta.0[2], frame.outward.0[2].abs(), k * self.half_length / 2.0);
-        if sin == 0.0 {
-            return 0.0;
-        }
-        // The difference of cosines as a product, which does not cancel near the axis or at low frequency.
-        let product = (half_phase * (1.0 + cos)).sin() * (half_phase * sin * sin / (1.0 + cos)).sin();
-        FREE_SPACE_IMPEDANCE / PI * product / sin
-    }
-
     fn paired_with(&self, other: &Dipole) -> Pair {
         let [x, y, offset] = (other.centre - self.centre).0;
         let least = if self.conductor == other.conductor { self.radius } else { 1e-9 * self.radius };
@@ -70,6 +61,8 @@ impl Dipole {
 pub struct Dipoles {
     dipoles: Vec<Dipole>,
     measured: Option<Arc<dyn MeasuredPorts>>,
+    longest_path: f64,
+    sweeper: Sweeper,
 }
 
 impl Dipoles {
@@ -89,46 +82,78 @@ impl Dipoles {
             Some(Flaw::new(&[dipole.conductor, other.conductor], "these dipoles touch", hint))
         });
         let flaws: Vec<Flaw> = touching.take(limits::DIAGNOSTICS).collect();
-        if flaws.is_empty() { Ok(Dipoles { dipoles, measured }) } else { Err(flaws) }
-    }
-
-    /// Zm, row-major.
-    fn impedances(&self, k: f64) -> Vec<C64> {
-        let n = self.dipoles.len();
-        let mut matrix = vec![C64::ZERO; n * n];
-        for (row, first) in self.dipoles.iter().enumerate() {
-            for (column, second) in self.dipoles[..=row].iter().enumerate() {
-                let impedance = first.paired_with(second).impedance(k);
-                (matrix[row * n + column], matrix[column * n + row]) = (impedance, impedance);
-            }
+        if !flaws.is_empty() {
+            return Err(flaws);
         }
-        matrix
+        let path = |a: &Dipole, b: &Dipole| (a.centre - b.centre).norm() + a.half_length + b.half_length + a.radius;
+        let longest_path = dipoles.iter().flat_map(|a| dipoles.iter().map(move |b| path(a, b))).fold(0.0, f64::max);
+        Ok(Dipoles { dipoles, measured, longest_path, sweeper: Sweeper::default() })
     }
 
-    fn solve_at(&self, frequency: f64) -> Result<Solution, Flaw> {
-        let (n, k) = (self.dipoles.len(), wavenumber(frequency));
-        let sines: Vec<f64> = self.dipoles.iter().map(|dipole| (k * dipole.half_length).sin()).collect();
-        let by_rows = |matrix: &[C64], scale: fn(C64, f64) -> C64| -> Vec<C64> {
-            let rows = matrix.chunks(n).zip(&sines);
-            rows.flat_map(|(row, &sine)| row.iter().map(move |&entry| scale(entry, sine))).collect()
-        };
-        let (admittance, currents) = if let Some(measured) = &self.measured {
-            let hint = "keep the sweep inside the port data";
-            let admittance = measured.admittance(frequency).map_err(|message| Flaw::new(&[], message, hint))?;
-            let currents = by_rows(&admittance, |entry, sine| if sine == 0.0 { C64::ZERO } else { entry / sine });
-            (admittance, currents)
-        } else if frequency == 0.0 {
-            (vec![C64::ZERO; n * n], vec![C64::ZERO; n * n])
-        } else {
-            let mut currents = dense::inverse(self.impedances(k), n);
-            currents.iter_mut().zip(sines.iter().cycle()).for_each(|(entry, sine)| *entry *= sine);
-            (by_rows(&currents, |entry, sine| entry * sine), currents)
-        };
-        Ok(Solution { frequency, admittance, currents })
+    /// exp(jk·l) of each dipole.
+    fn turns(&self, k: f64) -> Vec<C64> {
+        phasors(&self.dipoles.iter().map(|dipole| k * dipole.half_length).collect::<Vec<_>>())
+    }
+
+    fn solve_measured(&self, ports: &dyn MeasuredPorts, frequency: f64) -> Result<Solution, Flaw> {
+        let hint = "keep the sweep inside the port data";
+        let admittance = ports.admittance(frequency).map_err(|message| Flaw::new(&[], message, hint))?;
+        let rows = admittance.chunks(self.dipoles.len().max(1)).zip(self.turns(wavenumber(frequency)));
+        let currents = rows.flat_map(|(row, turn)| {
+            row.iter().map(move |entry| if turn.im == 0.0 { C64::ZERO } else { entry / turn.im })
+        });
+        Ok(Solution { frequency, currents: currents.collect(), admittance })
+    }
+
+    /// Each dipole's r·E_θ per ampere of I_m, with its phase taken at the dipole or else at the origin.
+    fn fields(&self, k: f64, frame: &Frame, at_origin: bool) -> Vec<C64> {
+        let (sin, cos) = (-frame.theta.0[2], frame.outward.0[2].abs());
+        let scale = if sin == 0.0 { 0.0 } else { FREE_SPACE_IMPEDANCE / PI / sin };
+        // The difference of cosines as a product, which does not cancel near the axis or at low frequency.
+        let angles = self.dipoles.iter().map(|dipole| {
+            let (half, delay) = (k * dipole.half_length / 2.0, k * frame.outward.dot(dipole.centre));
+            [half * (1.0 + cos), half * sin * sin / (1.0 + cos), if at_origin { delay } else { 0.0 }]
+        });
+        let turns = phasors(angles.collect::<Vec<_>>().as_flattened());
+        turns
+            .as_chunks()
+            .0
+            .iter()
+            .map(|[sum, difference, place]| C64::I * place * (scale * sum.im * difference.im))
+            .collect()
     }
 
     fn those(&self, wanted: impl Fn(&Dipole) -> bool) -> Vec<usize> {
         self.dipoles.iter().filter(|dipole| wanted(dipole)).map(|dipole| dipole.conductor).collect()
+    }
+}
+
+impl System for Dipoles {
+    const POLE_ORDER: i32 = -1;
+    const TOLERANCE: f64 = 1e-9;
+
+    fn size(&self) -> (usize, usize) {
+        (self.dipoles.len(), self.dipoles.len())
+    }
+
+    fn longest_path(&self) -> f64 {
+        self.longest_path
+    }
+
+    fn fill(&self, k: f64, triangle: &mut [C64]) {
+        for (row, first) in self.dipoles.iter().enumerate() {
+            for (column, second) in self.dipoles[..=row].iter().enumerate() {
+                triangle[packed(row, column)] = first.paired_with(second).impedance(k);
+            }
+        }
+    }
+
+    fn losses(&self, _k: f64) -> Vec<(usize, C64)> {
+        Vec::new()
+    }
+
+    fn drives(&self, k: f64) -> Vec<Drive> {
+        self.turns(k).iter().enumerate().map(|(port, turn)| Drive { unknown: port, port, weight: turn.im }).collect()
     }
 }
 
@@ -158,22 +183,19 @@ impl Model for Dipoles {
         warnings
     }
 
-    fn solve(&self, _whole: &[f64], points: &[f64]) -> Result<Vec<Solution>, Flaw> {
-        let solutions: Vec<_> = points.par_iter().map(|&frequency| self.solve_at(frequency)).collect();
-        solutions.into_iter().collect()
+    fn solve(&self, whole: &[f64], points: &[f64]) -> Result<Vec<Solution>, Flaw> {
+        match &self.measured {
+            Some(ports) => points.iter().map(|&frequency| self.solve_measured(&**ports, frequency)).collect(),
+            None => self.sweeper.solve(self, whole, points),
+        }
     }
 
     fn field_weights(&self, solution: &Solution, frame: &Frame, only: Option<usize>) -> [Vec<C64>; 2] {
-        let (n, k) = (self.dipoles.len(), wavenumber(solution.frequency));
-        let mut weights = vec![C64::ZERO; n];
-        for (dipole, currents) in self.dipoles.iter().zip(solution.currents.chunks(n)) {
-            if only.is_none_or(|conductor| conductor == dipole.conductor) {
-                let field =
-                    C64::I * C64::from_polar(dipole.element_factor(k, frame), k * frame.outward.dot(dipole.centre));
-                weights.iter_mut().zip(currents).for_each(|(weight, current)| *weight += field * current);
-            }
-        }
-        [weights, vec![C64::ZERO; n]]
+        let (n, fields) = (self.dipoles.len(), self.fields(wavenumber(solution.frequency), frame, true));
+        let is_wanted = |dipole: &Dipole| only.is_none_or(|conductor| conductor == dipole.conductor);
+        let wanted =
+            self.dipoles.iter().zip(fields).map(|(dipole, field)| if is_wanted(dipole) { field } else { C64::ZERO });
+        [dense::combine_rows(&solution.currents, n, wanted), vec![C64::ZERO; n]]
     }
 
     fn radiating(&self, solution: &Solution) -> Vec<C64> {
@@ -181,29 +203,28 @@ impl Model for Dipoles {
         if self.measured.is_none() || solution.frequency == 0.0 {
             return dense::hermitian_part(&solution.admittance, n);
         }
-        let resistances = dense::hermitian_part(&self.impedances(wavenumber(solution.frequency)), n);
-        dense::congruence(&resistances, &solution.currents, n)
+        let mut impedances = vec![C64::ZERO; n * n];
+        self.fill(wavenumber(solution.frequency), &mut impedances);
+        dense::unpack(&mut impedances, n);
+        let drops = dense::adjoint_times(&dense::hermitian_part(&impedances, n), &solution.currents, n);
+        dense::adjoint_times(&solution.currents, &drops, n)
     }
 
     fn pattern(&self, solution: &Solution, voltages: &[C64], directions: &[Direction]) -> Vec<[C64; 2]> {
-        let (k, currents) = (wavenumber(solution.frequency), dense::apply(&solution.currents, voltages));
+        let (k, currents) =
+            (wavenumber(solution.frequency), dense::apply(&solution.currents, self.dipoles.len(), voltages));
         let cones = directions.par_chunk_by(|a, b| a.theta == b.theta).flat_map_iter(|cone| {
-            let frame = cone[0].frame();
-            let fields = self.dipoles.iter().zip(&currents);
-            let fields: Vec<C64> =
-                fields.map(|(dipole, current)| C64::I * current * dipole.element_factor(k, &frame)).collect();
-            cone.iter().map(move |direction| {
-                let wave = direction.frame().outward * k;
-                let terms =
-                    self.dipoles.iter().zip(&fields).map(|(dipole, field)| field * C64::cis(wave.dot(dipole.centre)));
-                [terms.sum(), C64::ZERO]
-            })
+            let fields = self.fields(k, &cone[0].frame(), false).into_iter().zip(&currents).zip(&self.dipoles);
+            let emitters =
+                fields.map(|((field, current), dipole)| Emitter { place: dipole.centre, strength: [field * current] });
+            let waves: Vec<Vector> = cone.iter().map(|direction| direction.frame().outward * k).collect();
+            superpose(&emitters.collect::<Vec<_>>(), &waves).into_iter().map(|[theta]| [theta, C64::ZERO])
         });
         cones.collect()
     }
 
     fn currents(&self, solution: &Solution, voltages: &[C64], conductor: usize, fractions: &[f64]) -> Vec<C64> {
-        let currents = dense::apply(&solution.currents, voltages);
+        let currents = dense::apply(&solution.currents, self.dipoles.len(), voltages);
         let own = self.dipoles.iter().zip(currents).filter(|(dipole, _)| dipole.conductor == conductor);
         own.flat_map(|(dipole, current)| {
             let phase = wavenumber(solution.frequency) * dipole.half_length;

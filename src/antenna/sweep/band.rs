@@ -1,0 +1,249 @@
+//! Chebyshev interpolation of the impedance matrix over a band of a dense sweep.
+//!
+//! The matrix is a sum of delays exp(−jkx) and has no resonances, so the longest delay says how many nodes it needs.
+//! The last two Chebyshev coefficients of every entry check that. A band that fails is filled point by point.
+
+use std::collections::VecDeque;
+use std::f64::consts::PI;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use pulp::{Simd, WithSimd};
+use rayon::prelude::*;
+
+use super::{System, packed};
+use crate::antenna::{C64, wavenumber};
+use crate::linalg::{Isa, LANES, Lanes, Reals, Vector};
+
+const MOST_NODES: usize = 48;
+/// Enough for the resistance of a small loop, which goes as k⁴.
+const FEWEST_NODES: usize = 10;
+/// Resistances grow by powers of the frequency, and the smallest must not drown in the rounding of the largest.
+const WIDEST_RATIO: f64 = 10.0;
+/// Rounding noise in a reactance, relative to its largest value.
+const NOISE: f64 = 1e-13;
+const KEPT_BYTES: usize = 256 << 20;
+/// Entries that are interpolated together: one cache line of each node's matrix.
+const GROUP: usize = 4;
+
+/// The bands that were used last.
+#[derive(Default)]
+pub struct Bands(Mutex<VecDeque<Arc<Band>>>);
+
+impl Bands {
+    /// Cuts `points` into runs, each with the band that serves it, if any.
+    pub fn divide<'a, S: System>(
+        &self,
+        system: &S,
+        whole: &[f64],
+        mut points: &'a [f64],
+    ) -> Vec<(Option<Arc<Band>>, &'a [f64])> {
+        let mut runs: Vec<(Option<Arc<Band>>, &[f64])> = Vec::new();
+        let all = points;
+        while let Some(&first) = points.first() {
+            let (span, nodes) = locate(system, whole, first);
+            let length = 1 + points[1..].iter().take_while(|point| span.contains(point)).count();
+            let band =
+                nodes.map(|nodes| self.band::<S>(span, nodes, system.size().0)).filter(|band| band.prepare(system));
+            let end = all.len() - points.len() + length;
+            match (runs.last_mut(), &band) {
+                (Some((None, run)), None) => *run = &all[end - length - run.len()..end],
+                _ => runs.push((band, &points[..length])),
+            }
+            points = &points[length..];
+        }
+        runs
+    }
+
+    fn band<S: System>(&self, span: Range<f64>, nodes: usize, n: usize) -> Arc<Band> {
+        let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(band) = kept.iter().find(|band| band.span == span) {
+            return Arc::clone(band);
+        }
+        kept.truncate((KEPT_BYTES / (MOST_NODES * packed(n, 0) * size_of::<C64>())).min(64));
+        kept.push_front(Arc::new(Band::new(span, nodes, S::POLE_ORDER)));
+        Arc::clone(&kept[0])
+    }
+}
+
+/// The part of the sweep that holds `frequency`, and its number of nodes if interpolation pays there.
+fn locate<S: System>(system: &S, whole: &[f64], frequency: f64) -> (Range<f64>, Option<usize>) {
+    let lowest = if whole[0] > 0.0 { whole[0] } else { whole[1] };
+    let mut span = lowest * (1.0 - 1e-6)..whole[whole.len() - 1] * (1.0 + 1e-6);
+    if !(lowest > 0.0 && span.contains(&frequency)) {
+        return (frequency..frequency, None);
+    }
+    loop {
+        let below = |edge: f64| whole.partition_point(|&point| point < edge);
+        let (points, ratio) = (below(span.end).saturating_sub(below(span.start)), span.end / span.start);
+        let phase = wavenumber(span.end - span.start) / 2.0 * system.longest_path();
+        // The coefficient of degree n is J_n(phase) < (phase/2)ⁿ/n!, and the matrix has a factor of k² besides.
+        let (mut bound, wanted) = (1.0, S::TOLERANCE / ratio.powi(3));
+        let nodes = (1..=MOST_NODES - 4).find(|&degree| {
+            bound *= phase / 2.0 / degree as f64;
+            bound < wanted
+        });
+        let middle = match nodes.map(|degree| (degree + 4).max(FEWEST_NODES)) {
+            _ if points < 2 * FEWEST_NODES || ratio < 1.0 + 1e-6 => return (span, None),
+            _ if ratio > WIDEST_RATIO => span.start.sqrt() * span.end.sqrt(),
+            Some(nodes) => return (span, (2 * points >= 3 * nodes).then_some(nodes)),
+            None => span.start.midpoint(span.end),
+        };
+        span = if frequency < middle { span.start..middle } else { middle..span.end };
+    }
+}
+
+struct Node {
+    /// The node is at the cosine of this angle, on a band from −1 to 1.
+    angle: f64,
+    k: f64,
+    barycentric_weight: f64,
+    /// Z times k to the pole's order, padded to whole groups.
+    triangle: OnceLock<Vec<C64>>,
+}
+
+impl Node {
+    fn values(&self) -> &[C64] {
+        self.triangle.get().expect("a band is prepared before it is used")
+    }
+}
+
+pub struct Band {
+    span: Range<f64>,
+    pole_order: i32,
+    nodes: Vec<Node>,
+    accurate: OnceLock<bool>,
+}
+
+impl Band {
+    fn new(span: Range<f64>, count: usize, pole_order: i32) -> Band {
+        let nodes = (0..count).map(|index| {
+            let angle = PI * (index as f64 + 0.5) / count as f64;
+            let k = wavenumber(span.start + (span.end - span.start) * (1.0 + angle.cos()) / 2.0);
+            let barycentric_weight = if index % 2 == 0 { angle.sin() } else { -angle.sin() };
+            Node { angle, k, barycentric_weight, triangle: OnceLock::new() }
+        });
+        Band { nodes: nodes.collect(), span, pole_order, accurate: OnceLock::new() }
+    }
+
+    /// Fills the nodes, sharing the work with any other thread that wants them, and says whether the check passes.
+    fn prepare<S: System>(&self, system: &S) -> bool {
+        let n = system.size().0;
+        if self.accurate.get().is_none() {
+            self.nodes.par_iter().for_each(|node| {
+                node.triangle.get_or_init(|| {
+                    let mut triangle = vec![C64::ZERO; packed(n, 0).next_multiple_of(GROUP)];
+                    system.fill(node.k, &mut triangle[..packed(n, 0)]);
+                    let scale = node.k.powi(self.pole_order);
+                    triangle.iter_mut().for_each(|entry| *entry *= scale);
+                    triangle
+                });
+            });
+        }
+        *self.accurate.get_or_init(|| self.has_converged(n, S::TOLERANCE))
+    }
+
+    fn has_converged(&self, n: usize, tolerance: f64) -> bool {
+        let least =
+            |index: usize| self.nodes.iter().map(|node| node.values()[index].re.abs()).fold(f64::INFINITY, f64::min);
+        let scales: Vec<f64> = (0..n).map(|row| (tolerance * least(packed(row, row))).sqrt()).collect();
+        let count = self.nodes.len() as f64;
+        let mut tails = vec![([C64::ZERO; 2], 0.0_f64); packed(n, 0)];
+        for node in &self.nodes {
+            let weights = [1.0, 2.0].map(|back| 2.0 / count * ((count - back) * node.angle).cos());
+            for ((tail, peak), value) in tails.iter_mut().zip(node.values()) {
+                *tail = [tail[0] + value * weights[0], tail[1] + value * weights[1]];
+                *peak = peak.max(value.im.abs());
+            }
+        }
+        let allowed = (0..n).flat_map(|row| (0..=row).map(move |column| (row, column)));
+        allowed.map(|(row, column)| scales[row] * scales[column]).zip(tails).all(|(allowed, (tail, peak))| {
+            tail.iter().all(|term| term.re.abs() <= allowed && term.im.abs() <= allowed + NOISE * peak)
+        })
+    }
+
+    /// The packed matrix at eight wavenumbers.
+    pub fn interpolate(&self, ks: Reals, matrix: &mut [Lanes]) {
+        let mut terms: Vec<(Reals, &[C64])> = Vec::with_capacity(self.nodes.len());
+        let mut totals = [0.0; LANES];
+        for node in &self.nodes {
+            // A point on a node gives that node all the weight.
+            let weights = ks.map(|k| node.barycentric_weight / if k == node.k { 1e-100 * k } else { k - node.k });
+            totals = std::array::from_fn(|lane| totals[lane] + weights[lane]);
+            terms.push((weights, node.values()));
+        }
+        let scales: Reals = std::array::from_fn(|lane| (totals[lane] * ks[lane].powi(self.pole_order)).recip());
+        for (weights, _) in &mut terms {
+            *weights = std::array::from_fn(|lane| weights[lane] * scales[lane]);
+        }
+        Isa::chosen().dispatch(Blend { terms: &terms, matrix });
+    }
+}
+
+struct Blend<'a> {
+    terms: &'a [(Reals, &'a [C64])],
+    matrix: &'a mut [Lanes],
+}
+
+impl WithSimd for Blend<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let v = Vector(simd);
+        for (group, entries) in self.matrix.chunks_mut(GROUP).enumerate() {
+            let mut sums = [Lanes::ZERO; GROUP];
+            for (weights, values) in self.terms {
+                for (sum, &value) in sums.iter_mut().zip(&values.as_chunks::<GROUP>().0[group]) {
+                    *sum = v.plus_scaled(sum, &Lanes::splat(value), *weights);
+                }
+            }
+            for (entry, sum) in entries.iter_mut().zip(sums) {
+                *entry = sum;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::antenna::sweep::Drive;
+
+    /// One unknown with a delay of this length, which claims a delay of a metre.
+    struct Delay(f64);
+
+    impl System for Delay {
+        const POLE_ORDER: i32 = 1;
+        const TOLERANCE: f64 = 1e-9;
+
+        fn size(&self) -> (usize, usize) {
+            (1, 0)
+        }
+        fn longest_path(&self) -> f64 {
+            1.0
+        }
+        fn fill(&self, k: f64, triangle: &mut [C64]) {
+            triangle[0] = (2.0 + C64::cis(-k * self.0)) / k;
+        }
+        fn losses(&self, _: f64) -> Vec<(usize, C64)> {
+            Vec::new()
+        }
+        fn drives(&self, _: f64) -> Vec<Drive> {
+            Vec::new()
+        }
+    }
+
+    #[test]
+    fn a_band_is_used_only_if_it_passes_its_check() {
+        let whole: Vec<f64> = (100..500).map(|step| 1e6 * f64::from(step)).collect();
+        assert!(Bands::default().divide(&Delay(3.0), &whole, &whole)[0].0.is_none());
+        let band = Bands::default().divide(&Delay(1.0), &whole, &whole).remove(0).0.unwrap();
+        let ks = [2.1, 3.0, 4.0, 5.0, 7.0, 9.0, 10.4, band.nodes[2].k];
+        let mut matrix = [Lanes::ZERO];
+        band.interpolate(ks, &mut matrix);
+        for (lane, k) in ks.into_iter().enumerate() {
+            assert!((matrix[0].get(lane) - (2.0 + C64::cis(-k)) / k).norm() < 1e-10);
+        }
+    }
+}

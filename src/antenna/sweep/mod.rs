@@ -1,0 +1,167 @@
+//! Solves Z·X = B and forms Y = Bᵀ·X over a sweep, for either model. Z is complex symmetric and B is real.
+//!
+//! Small systems go eight frequencies at a time through [`ldl`], with Z from [`band`] where the sweep is dense.
+//! The rest go through faer's LU. The route of a point depends on the whole sweep alone, and lanes never mix.
+
+mod band;
+mod ldl;
+
+use std::sync::{Arc, Mutex};
+
+use rayon::prelude::*;
+
+use self::band::{Band, Bands};
+use super::{C64, Flaw, Solution, dense, wavenumber};
+use crate::linalg::{LANES, Lanes};
+use crate::source::engineering;
+
+/// A batch of more entries than this falls out of the caches, and faer's blocked kernels win.
+const BATCH_ENTRIES: usize = 100_000;
+
+/// Threads take turns rather than hold more than this in matrices.
+const MATRIX_BYTES: usize = 2 << 30;
+
+/// Where an entry of a symmetric matrix lies in its lower triangle, stored by rows.
+#[inline(always)]
+pub fn packed(row: usize, column: usize) -> usize {
+    let (row, column) = (row.max(column), row.min(column));
+    row * (row + 1) / 2 + column
+}
+
+/// A nonzero entry of B.
+#[derive(Clone, Copy)]
+pub struct Drive {
+    pub unknown: usize,
+    pub port: usize,
+    pub weight: f64,
+}
+
+/// A model's equations at wavenumber k. No method may use the thread pool, since others wait for its result.
+pub trait System: Sync {
+    /// The filled part of Z, times k to this power, is smooth and finite down to k = 0.
+    const POLE_ORDER: i32;
+    /// The error allowed in an interpolated entry, relative to the resistances on the diagonal.
+    const TOLERANCE: f64;
+
+    /// How many unknowns and ports there are.
+    fn size(&self) -> (usize, usize);
+    /// The largest x of any exp(−jkx) in Z.
+    fn longest_path(&self) -> f64;
+    /// Writes Z without its losses into a zeroed, [`packed`] triangle.
+    fn fill(&self, k: f64, triangle: &mut [C64]);
+    /// What the losses add, by [`packed`] index.
+    fn losses(&self, k: f64) -> Vec<(usize, C64)>;
+    fn drives(&self, k: f64) -> Vec<Drive>;
+}
+
+/// What is kept between the calls that make up a sweep.
+#[derive(Default)]
+pub struct Sweeper {
+    bands: Bands,
+    turns: [Mutex<()>; 32],
+}
+
+impl Sweeper {
+    /// At 0 Hz nothing flows: a model with a closed path must refuse that itself.
+    pub fn solve(&self, system: &impl System, whole: &[f64], points: &[f64]) -> Result<Vec<Solution>, Flaw> {
+        let (n, ports) = system.size();
+        if whole.len() < LANES / 2 || n == 0 || packed(n, 0) + n * ports > BATCH_ENTRIES {
+            let solutions: Vec<_> = points.par_iter().map(|&frequency| self.solve_alone(system, frequency)).collect();
+            return solutions.into_iter().collect();
+        }
+        let runs = self.bands.divide(system, whole, points);
+        let batches: Vec<(&Option<Arc<Band>>, &[f64])> =
+            runs.iter().flat_map(|(band, run)| run.chunks(LANES).map(move |batch| (band, batch))).collect();
+        let solved: Vec<Vec<Option<Solution>>> = batches
+            .par_iter()
+            .map_init(Vec::new, |space, (band, batch)| solve_batch(system, band.as_deref(), batch, space))
+            .collect();
+        let mut solutions = Vec::with_capacity(points.len());
+        for (solution, &frequency) in solved.into_iter().flatten().zip(points) {
+            solutions.push(solution.map_or_else(|| self.solve_alone(system, frequency), Ok)?);
+        }
+        Ok(solutions)
+    }
+
+    fn solve_alone(&self, system: &impl System, frequency: f64) -> Result<Solution, Flaw> {
+        let ((n, ports), k) = (system.size(), wavenumber(frequency));
+        let mut currents = vec![C64::ZERO; n * ports];
+        if frequency == 0.0 || currents.is_empty() {
+            return Ok(solution(frequency, &[], currents, ports));
+        }
+        let bytes = n * n * size_of::<C64>();
+        let at_once = (MATRIX_BYTES / bytes).max(1);
+        let _turn =
+            self.turns.get(..at_once).map(|turns| turns[rayon::current_thread_index().unwrap_or(0) % at_once].lock());
+        let mut matrix = Vec::new();
+        matrix.try_reserve_exact(n * n).map_err(|_| {
+            let message =
+                format!("no memory for the antenna's matrix: {n} unknowns, {}", engineering(bytes as f64, 3, "B"));
+            Flaw::new(&[], message, "use fewer segments or fewer threads")
+        })?;
+        matrix.resize(n * n, C64::ZERO);
+        system.fill(k, &mut matrix[..packed(n, 0)]);
+        system.losses(k).into_iter().for_each(|(index, loss)| matrix[index] += loss);
+        dense::unpack(&mut matrix, n);
+        let drives = system.drives(k);
+        drives.iter().for_each(|drive| currents[drive.unknown * ports + drive.port] += drive.weight);
+        dense::solve_symmetric(&mut matrix, &mut currents, n);
+        Ok(solution(frequency, &drives, currents, ports))
+    }
+}
+
+/// A point that needs pivoting, or is at 0 Hz, gives `None`.
+fn solve_batch(
+    system: &impl System,
+    band: Option<&Band>,
+    batch: &[f64],
+    space: &mut Vec<Lanes>,
+) -> Vec<Option<Solution>> {
+    let (n, ports) = system.size();
+    let entries = packed(n, 0);
+    space.resize(entries + n * ports, Lanes::ZERO);
+    let (matrix, columns) = space.split_at_mut(entries);
+    // Spare lanes repeat the last point.
+    let ks: [f64; LANES] = std::array::from_fn(|lane| wavenumber(batch[lane.min(batch.len() - 1)]));
+    if let Some(band) = band {
+        band.interpolate(ks, matrix);
+    } else {
+        let mut triangle = vec![C64::ZERO; entries];
+        for (lane, &k) in ks.iter().enumerate() {
+            if lane < batch.len() && k > 0.0 {
+                triangle.fill(C64::ZERO);
+                system.fill(k, &mut triangle);
+            }
+            matrix.iter_mut().zip(&triangle).for_each(|(lanes, &entry)| lanes.set(lane, entry));
+        }
+    }
+    columns.fill(Lanes::ZERO);
+    let drives: Vec<Vec<Drive>> = ks[..batch.len()].iter().map(|&k| system.drives(k)).collect();
+    for (lane, drives) in drives.iter().enumerate() {
+        drives.iter().for_each(|drive| columns[drive.port * n + drive.unknown].re[lane] += drive.weight);
+        for (index, loss) in system.losses(ks[lane]) {
+            let sum = matrix[index].get(lane) + loss;
+            matrix[index].set(lane, sum);
+        }
+    }
+    let stable = ldl::solve(matrix, columns, n);
+    let solved = batch.iter().zip(&drives).enumerate().map(|(lane, (&frequency, drives))| {
+        (stable >> lane & 1 == 1 && frequency > 0.0).then(|| {
+            let mut currents = Vec::with_capacity(n * ports);
+            for unknown in 0..n {
+                currents.extend((0..ports).map(|port| columns[port * n + unknown].get(lane)));
+            }
+            solution(frequency, drives, currents, ports)
+        })
+    });
+    solved.collect()
+}
+
+fn solution(frequency: f64, drives: &[Drive], currents: Vec<C64>, ports: usize) -> Solution {
+    let mut admittance = vec![C64::ZERO; ports * ports];
+    for drive in drives {
+        let row = admittance[drive.port * ports..][..ports].iter_mut();
+        row.zip(&currents[drive.unknown * ports..]).for_each(|(entry, current)| *entry += current * drive.weight);
+    }
+    Solution { frequency, admittance, currents }
+}
