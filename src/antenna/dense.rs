@@ -1,38 +1,8 @@
-//! Dense complex linear algebra, on row-major slices.
+//! Products of dense complex matrices, on row-major slices.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::lu::partial_pivoting::{factor, solve};
-use faer::{Mat, MatMut, MatRef, Par};
+use faer::{Mat, MatRef};
 
 use super::C64;
-
-/// Spreads a lower triangle, packed by rows at the start of `matrix`, over the whole of it.
-pub fn unpack(matrix: &mut [C64], n: usize) {
-    for row in (0..n).rev() {
-        let start = row * (row + 1) / 2;
-        matrix.copy_within(start..=start + row, row * n);
-    }
-    // In strips, so that the transposed reads stay in the cache.
-    for first in (0..n).step_by(16) {
-        for column in first..n {
-            for row in first..column.min(first + 16) {
-                matrix[row * n + column] = matrix[column * n + row];
-            }
-        }
-    }
-}
-
-/// Replaces `sides`, of n rows, with the solution, by LU with pivoting. That is not finite if `matrix` is singular.
-pub fn solve_symmetric(matrix: &mut [C64], sides: &mut [C64], n: usize) {
-    let (mut lu, count) = (MatMut::from_column_major_slice_mut(matrix, n, n), sides.len() / n);
-    let (mut order, mut inverse) = (vec![0_usize; n], vec![0; n]);
-    let factoring = factor::lu_in_place_scratch::<usize, C64>(n, n, Par::Seq, Default::default());
-    let mut scratch = MemBuffer::new(factoring.or(solve::solve_in_place_scratch::<usize, C64>(n, count, Par::Seq)));
-    let stack = MemStack::new(&mut scratch);
-    let (_, rows) = factor::lu_in_place(lu.as_mut(), &mut order, &mut inverse, Par::Seq, stack, Default::default());
-    let sides = MatMut::from_row_major_slice_mut(sides, n, count);
-    solve::solve_in_place(lu.as_ref(), lu.as_ref(), rows, sides, Par::Seq, stack);
-}
 
 /// The first `rows` rows of `matrix`, times `vector`.
 pub fn apply(matrix: &[C64], rows: usize, vector: &[C64]) -> Vec<C64> {

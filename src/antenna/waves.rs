@@ -4,8 +4,8 @@ use std::f64::consts::{FRAC_1_PI, PI};
 
 use pulp::{Simd, WithSimd};
 
-use super::C64;
 use super::space::Vector;
+use super::{C64, Direction};
 use crate::linalg::{Isa, LANES, Lanes, Reals, Vector as Arithmetic};
 
 pub struct Turn {
@@ -71,38 +71,71 @@ pub fn phasors(angles: &[f64]) -> Vec<C64> {
     Isa::chosen().dispatch(Phasors(angles))
 }
 
-/// A point that radiates with a strength of `N` components.
-pub struct Emitter<const N: usize> {
-    pub place: Vector,
-    pub strength: [C64; N],
+/// A short straight current. Toward r̂ it radiates axis·exp(+jk r̂·centre) times a polynomial in r̂·axis.
+pub struct Emitter {
+    centre: Vector,
+    axis: Vector,
+    /// From the highest power down.
+    series: Vec<C64>,
 }
 
-/// Σ strength·exp(+j·wave·place) for each of the wave vectors.
-pub fn superpose<const N: usize>(emitters: &[Emitter<N>], waves: &[Vector]) -> Vec<[C64; N]> {
-    struct Sum<'a, const N: usize>(&'a [Emitter<N>], &'a [Vector]);
-    impl<const N: usize> WithSimd for Sum<'_, N> {
-        type Output = Vec<[C64; N]>;
+impl Emitter {
+    /// The series loses no accuracy if the points span at most this phase.
+    pub const SPAN: f64 = 5.0;
+
+    /// Gathers points with their strengths, which lie in order along the unit vector `axis`.
+    pub fn new(k: f64, axis: Vector, points: &[(Vector, C64)]) -> Emitter {
+        let centre = (points[0].0 + points[points.len() - 1].0) * 0.5;
+        let reach = k * (points[0].0 - centre).norm();
+        let bounds = (1..).scan(1.0, |bound, power| Some(std::mem::replace(bound, *bound * reach / f64::from(power))));
+        let mut series = vec![C64::ZERO; bounds.take_while(|&bound| bound > 1e-15).count()];
+        for &(place, mut term) in points {
+            let phase = C64::I * k * (place - centre).dot(axis);
+            for (power, coefficient) in series.iter_mut().rev().enumerate() {
+                *coefficient += term;
+                term *= phase / (power + 1) as f64;
+            }
+        }
+        Emitter { centre, axis, series }
+    }
+}
+
+/// The θ and φ components of the emitters' sum in each direction.
+pub fn superpose(emitters: &[Emitter], k: f64, directions: &[Direction]) -> Vec<[C64; 2]> {
+    struct Sum<'a>(&'a [Emitter], f64, &'a [Direction]);
+    impl WithSimd for Sum<'_> {
+        type Output = Vec<[C64; 2]>;
 
         #[inline(always)]
         fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-            let (v, mut fields) = (Arithmetic(simd), Vec::with_capacity(self.1.len()));
-            for waves in self.1.chunks(LANES) {
-                let (mut wave, mut sums) = ([[0.0; LANES]; 3], [Lanes::ZERO; N]);
-                for (lane, vector) in waves.iter().enumerate() {
-                    [wave[0][lane], wave[1][lane], wave[2][lane]] = vector.0;
-                }
-                for Emitter { place, strength } in self.0 {
-                    let Turn { cos, sin, .. } = turn(v, dot(v, &wave, *place));
-                    for (sum, &strength) in sums.iter_mut().zip(strength) {
-                        *sum = v.plus_product(sum, &Lanes { re: cos, im: sin }, &Lanes::splat(strength));
+            let (Sum(emitters, k, directions), v) = (self, Arithmetic(simd));
+            let mut fields = Vec::with_capacity(directions.len());
+            for directions in directions.chunks(LANES) {
+                let (mut units, mut sums) = ([[[0.0; LANES]; 3]; 3], [Lanes::ZERO; 2]);
+                for (lane, direction) in directions.iter().enumerate() {
+                    let frame = direction.frame();
+                    for (unit, vector) in units.iter_mut().zip([frame.outward, frame.theta, frame.phi]) {
+                        [unit[0][lane], unit[1][lane], unit[2][lane]] = vector.0;
                     }
                 }
-                fields.extend((0..waves.len()).map(|lane| sums.each_ref().map(|sum| sum.get(lane))));
+                let [outward, across @ ..] = &units;
+                for Emitter { centre, axis, series } in emitters {
+                    let (cosine, mut strength) = (dot(v, outward, *axis), Lanes::ZERO);
+                    for &coefficient in series {
+                        strength = v.plus_scaled(&Lanes::splat(coefficient), &strength, cosine);
+                    }
+                    let Turn { cos, sin, .. } = turn(v, dot(v, outward, *centre * k));
+                    let field = v.times(&strength, &Lanes { re: cos, im: sin });
+                    for (sum, unit) in sums.iter_mut().zip(across) {
+                        *sum = v.plus_scaled(sum, &field, dot(v, unit, *axis));
+                    }
+                }
+                fields.extend((0..directions.len()).map(|lane| [sums[0].get(lane), sums[1].get(lane)]));
             }
             fields
         }
     }
-    Isa::chosen().dispatch(Sum(emitters, waves))
+    Isa::chosen().dispatch(Sum(emitters, k, directions))
 }
 
 /// The scalar products of eight vectors with one.

@@ -21,7 +21,7 @@ use rayon::prelude::*;
 use self::impedance::Pair;
 use super::geometry::is_tiny;
 use super::space::{Frame, Vector};
-use super::sweep::{Drive, Sweeper, System, packed};
+use super::sweep::{Drive, Sweeper, System, packed, unpack};
 use super::waves::{Emitter, phasors, superpose};
 use super::{C64, Direction, FREE_SPACE_IMPEDANCE, Flaw, Geometry, LIGHT_SPEED, Model, Solution, dense, wavenumber};
 use crate::source::{engineering, limits};
@@ -205,7 +205,7 @@ impl Model for Dipoles {
         }
         let mut impedances = vec![C64::ZERO; n * n];
         self.fill(wavenumber(solution.frequency), &mut impedances);
-        dense::unpack(&mut impedances, n);
+        unpack(&mut impedances, n);
         let drops = dense::adjoint_times(&dense::hermitian_part(&impedances, n), &solution.currents, n);
         dense::adjoint_times(&solution.currents, &drops, n)
     }
@@ -214,11 +214,14 @@ impl Model for Dipoles {
         let (k, currents) =
             (wavenumber(solution.frequency), dense::apply(&solution.currents, self.dipoles.len(), voltages));
         let cones = directions.par_chunk_by(|a, b| a.theta == b.theta).flat_map_iter(|cone| {
-            let fields = self.fields(k, &cone[0].frame(), false).into_iter().zip(&currents).zip(&self.dipoles);
-            let emitters =
-                fields.map(|((field, current), dipole)| Emitter { place: dipole.centre, strength: [field * current] });
-            let waves: Vec<Vector> = cone.iter().map(|direction| direction.frame().outward * k).collect();
-            superpose(&emitters.collect::<Vec<_>>(), &waves).into_iter().map(|[theta]| [theta, C64::ZERO])
+            // On a cone about z, each dipole is a point with a strength of its own.
+            let (frame, axis) = (cone[0].frame(), Vector([0.0, 0.0, 1.0]));
+            let across = frame.theta.dot(axis);
+            let fields = self.fields(k, &frame, false).into_iter().zip(&currents).zip(&self.dipoles);
+            let emitters = fields
+                .filter(|_| across != 0.0)
+                .map(|((field, current), dipole)| Emitter::new(k, axis, &[(dipole.centre, field * current / across)]));
+            superpose(&emitters.collect::<Vec<_>>(), k, cone)
         });
         cones.collect()
     }

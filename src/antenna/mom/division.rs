@@ -5,12 +5,14 @@ use std::ops::Range;
 use super::joints::{Layout, NOMINAL_SEGMENTS, segment_length};
 use crate::antenna::{Conductor, Feed, Geometry};
 
-/// An element holds two unknowns, so this is 16 to a wavelength.
-const ELEMENTS_PER_WAVELENGTH: f64 = 8.0;
+/// An element holds two unknowns, so this is 12 to a wavelength.
+const ELEMENTS_PER_WAVELENGTH: f64 = 6.0;
 /// The ratio of neighbouring elements, where they shrink toward a tip, a gap or a short wire.
-const GRADING: f64 = 5.0;
+const GRADING: f64 = 10.0;
+/// An element next to a gap or a short wire is divided if it is more than so many times as long.
+const STEEPEST: f64 = 7.0;
 /// The element at a free tip need be no shorter than so many radii.
-const TIP: f64 = 8.0;
+const TIP: f64 = 2.0;
 /// Keeps a count from hanging on rounding when a length is an exact multiple.
 const SLACK: f64 = 1.0 - 1e-4;
 
@@ -66,7 +68,7 @@ pub fn divide(geometry: &Geometry, layout: &Layout, density: Density) -> Vec<Vec
         let (gap, cuts) = (density.gap(feed, &geometry.conductors[feed.conductor]), &mut fixed[feed.conductor]);
         let width = gap.end - gap.start;
         for place in [gap.start, gap.end] {
-            let finest = 0.9 * GRADING * width;
+            let finest = STEEPEST * width;
             match cuts.iter_mut().find(|cut| (cut.place - place).abs() < 0.02 * width) {
                 Some(cut) => cut.finest = cut.finest.min(finest),
                 None => cuts.push(Cut { place, joint: None, finest }),
@@ -78,7 +80,7 @@ pub fn divide(geometry: &Geometry, layout: &Layout, density: Density) -> Vec<Vec
         cuts.sort_by(|a, b| a.place.total_cmp(&b.place));
         for span in cuts.windows(2) {
             for joint in span.iter().filter_map(|cut| cut.joint) {
-                at_joints[joint] = at_joints[joint].min(0.9 * GRADING * (span[1].place - span[0].place));
+                at_joints[joint] = at_joints[joint].min(STEEPEST * (span[1].place - span[0].place));
             }
         }
     }
@@ -86,7 +88,8 @@ pub fn divide(geometry: &Geometry, layout: &Layout, density: Density) -> Vec<Vec
         for cut in &mut fixed {
             if let Some(joint) = cut.joint {
                 // Charge piles up at a free tip, on every scale down to the radius.
-                let tip = (TIP * wire.radius).max(density.longest(wire) / 20.0).min(wire.line().length / 4.5);
+                let length = wire.line().length;
+                let tip = (TIP * wire.radius).max(length.min(density.wavelength / 2.0) / 150.0).min(length / 4.5);
                 cut.finest = cut.finest.min(if layout.joints[joint].is_free() { tip } else { at_joints[joint] });
             }
         }

@@ -29,8 +29,8 @@ fn field_per_moment(k: f64) -> C64 {
     C64::new(0.0, -k * FREE_SPACE_IMPEDANCE / (4.0 * PI))
 }
 
-fn is_hidden(mesh: &Mesh, frame: &Frame) -> bool {
-    mesh.ground.is_some() && frame.outward.0[2] < 0.0
+fn is_below(frame: &Frame) -> bool {
+    frame.outward.0[2] < 0.0
 }
 
 impl Radiators {
@@ -52,7 +52,7 @@ impl Radiators {
     /// r·E_θ and r·E_φ per ampere of each unknown.
     pub fn per_unknown(&self, mesh: &Mesh, k: f64, frame: &Frame, only: Option<usize>) -> Vec<[C64; 2]> {
         let mut fields = vec![[C64::ZERO; 2]; mesh.unknowns];
-        if is_hidden(mesh, frame) {
+        if mesh.ground.is_some() && is_below(frame) {
             return fields;
         }
         let before =
@@ -73,26 +73,32 @@ impl Radiators {
     }
 
     pub fn pattern(&self, mesh: &Mesh, k: f64, currents: &[C64], directions: &[Direction]) -> Vec<[C64; 2]> {
-        let emitters = self.pieces.iter().flat_map(|piece| {
-            let terms = mesh.terms_of(&mesh.elements[piece.element]);
-            piece.points.iter().zip(&self.rule).map(move |(&place, weights)| {
-                let current: C64 =
-                    terms.iter().map(|term| currents[term.unknown] * term.sign * weights[term.shape]).sum();
-                Emitter { place, strength: piece.run.0.map(|run| field_per_moment(k) * current * run) }
-            })
-        });
-        let emitters: Vec<Emitter<3>> = emitters.collect();
-        let mut fields = vec![[C64::ZERO; 2]; directions.len()];
-        fields.par_chunks_mut(512).zip(directions.par_chunks(512)).for_each(|(fields, directions)| {
-            let frames: Vec<Frame> = directions.iter().map(|direction| direction.frame()).collect();
-            let waves: Vec<Vector> = frames.iter().map(|frame| frame.outward * k).collect();
-            for ((field, frame), sum) in fields.iter_mut().zip(&frames).zip(superpose(&emitters, &waves)) {
-                if !is_hidden(mesh, frame) {
-                    *field = [frame.theta, frame.phi]
-                        .map(|unit| sum.iter().zip(unit.0).map(|(part, unit)| part * unit).sum());
-                }
+        let (images, mut emitters) = (self.pieces.len() / mesh.elements.len().max(1), Vec::new());
+        let conductor = |piece: &Piece| mesh.elements[piece.element].conductor;
+        for wire in self.pieces.chunk_by(|a, b| conductor(a) == conductor(b)) {
+            for image in 0..images {
+                let points = wire[image..].iter().step_by(images).flat_map(|piece| {
+                    let terms = mesh.terms_of(&mesh.elements[piece.element]);
+                    piece.points.iter().zip(&self.rule).map(move |(&place, weights)| {
+                        let current: C64 =
+                            terms.iter().map(|term| currents[term.unknown] * term.sign * weights[term.shape]).sum();
+                        (place, field_per_moment(k) * current * piece.run.norm())
+                    })
+                });
+                let (points, axis) = (points.collect::<Vec<_>>(), wire[image].run * wire[image].run.norm().recip());
+                let stretch = |place: Vector| (k * (place - points[0].0).norm() / Emitter::SPAN) as u64;
+                let stretches = points.chunk_by(|a, b| stretch(a.0) == stretch(b.0));
+                emitters.extend(stretches.map(|points| Emitter::new(k, axis, points)));
             }
+        }
+        let parts = directions.par_chunks(512).flat_map_iter(|directions| {
+            let fields = superpose(&emitters, k, directions).into_iter().zip(directions);
+            fields.map(
+                |(field, direction)| {
+                    if mesh.ground.is_some() && is_below(&direction.frame()) { [C64::ZERO; 2] } else { field }
+                },
+            )
         });
-        fields
+        parts.collect()
     }
 }

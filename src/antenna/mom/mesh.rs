@@ -41,6 +41,7 @@ pub struct Mesh {
     /// In the order of the elements.
     pub terms: Vec<Term>,
     pub unknowns: usize,
+    pub drives: Vec<Drive>,
     /// The plane about which every current is even. Only the first half of each wire then has elements.
     pub fold: Option<Mirror>,
     pub ground: Option<Mirror>,
@@ -61,7 +62,7 @@ pub fn fold_of(geometry: &Geometry) -> Option<Mirror> {
 impl Mesh {
     pub fn new(geometry: &Geometry, layout: &Layout, density: Density, fold: Option<Mirror>) -> Mesh {
         let ground = geometry.ground.then_some(Mirror { point: Vector::default(), normal: Vector([0.0, 0.0, 1.0]) });
-        let mut mesh = Mesh { elements: Vec::new(), terms: Vec::new(), unknowns: 0, fold, ground };
+        let mut mesh = Mesh { elements: Vec::new(), terms: Vec::new(), unknowns: 0, drives: Vec::new(), fold, ground };
         // The element and shape that reached each joint first.
         let mut firsts = vec![None; layout.joints.len()];
         for (conductor, cuts) in divide(geometry, layout, density).iter().enumerate() {
@@ -115,7 +116,23 @@ impl Mesh {
             .iter_mut()
             .enumerate()
             .for_each(|(index, element)| element.terms = before(index)..before(index + 1));
+        mesh.drives = mesh.gap_weights(geometry, density);
+        mesh.number_driven_last();
         mesh
+    }
+
+    /// Forward substitution then has nothing to do for the other unknowns.
+    fn number_driven_last(&mut self) {
+        let mut driven = vec![false; self.unknowns];
+        self.drives.iter().for_each(|drive| driven[drive.unknown] = true);
+        let mut next = [0, driven.iter().filter(|&&driven| !driven).count()];
+        let numbers = driven.into_iter().map(usize::from).map(|group| {
+            next[group] += 1;
+            next[group] - 1
+        });
+        let numbers: Vec<usize> = numbers.collect();
+        self.terms.iter_mut().for_each(|term| term.unknown = numbers[term.unknown]);
+        self.drives.iter_mut().for_each(|drive| drive.unknown = numbers[drive.unknown]);
     }
 
     fn add_unknown(&mut self, parts: &[(usize, usize, f64)]) {
@@ -150,7 +167,7 @@ impl Mesh {
     }
 
     /// A volt spread evenly over each feed's gap. The same weights give the gap's mean current.
-    pub fn drives(&self, geometry: &Geometry, density: Density) -> Vec<Drive> {
+    fn gap_weights(&self, geometry: &Geometry, density: Density) -> Vec<Drive> {
         let mut drives = Vec::new();
         for (port, feed) in geometry.feeds.iter().enumerate() {
             let gap = density.gap(feed, &geometry.conductors[feed.conductor]);

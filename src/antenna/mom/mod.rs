@@ -7,7 +7,7 @@
 //! ```
 //!
 //! The f are the currents of [`mesh`], z is the internal impedance of [`loss`], and B holds the mean of each f over
-//! each feed's gap. [`near`] makes the static part of G exact. A ground is replaced by images.
+//! each feed's gap. [`near`] makes the static part of G exact along a wire. A ground is replaced by images.
 
 mod division;
 mod field;
@@ -37,7 +37,6 @@ pub struct Wires {
     layout: Layout,
     density: Density,
     mesh: Mesh,
-    drives: Vec<Drive>,
     longest_path: f64,
     /// Below this frequency a loop's inductance is lost in the rounding of its capacitances.
     lowest_frequency: f64,
@@ -80,7 +79,6 @@ impl Wires {
         let lowest_frequency = (1e-13 / finest.fold(f64::INFINITY, f64::min)).sqrt() / wavenumber(1.0);
         Ok(Wires {
             geometry: geometry.clone(),
-            drives: mesh.drives(geometry, density),
             longest_path: diameter(images.flat_map(|(line, _)| [line.start, line.at(line.length)])),
             lowest_frequency: if layout.has_loop { lowest_frequency } else { 0.0 },
             radiators: Radiators::new(&mesh),
@@ -118,7 +116,7 @@ impl System for Wires {
     }
 
     fn drives(&self, _k: f64) -> Vec<Drive> {
-        self.drives.clone()
+        self.mesh.drives.clone()
     }
 }
 

@@ -100,7 +100,7 @@ fn refinement_converges() {
     for geometry in [tangle(true, None), dipoles(&[(0.47, [0.0; 3]), (0.5, [0.2, 0.0, 0.0])])] {
         let finest = admittance(&geometry, 8.0);
         let errors = [1.0, 2.0, 4.0].map(|refine| difference(&admittance(&geometry, refine), &finest));
-        assert!(errors[0] < 0.02 && errors[1] < errors[0] && errors[2] < errors[1] && errors[2] < 0.004, "{errors:?}");
+        assert!(errors[0] < 0.01 && errors[1] < errors[0] && errors[2] < errors[1] && errors[2] < 0.004, "{errors:?}");
     }
 }
 
@@ -194,6 +194,7 @@ fn a_sweep_is_the_same_however_it_is_split() {
     for geometry in [tangle(true, Some(1e6)), dipoles(&[(0.47, [0.0; 3]), (0.5, [0.2, 0.0, 0.0])])] {
         assert_sweep_agrees(|| build(&geometry, METRE, 1.0), &whole, 1e-7);
     }
+    assert_sweep_agrees(|| build(&tangle(false, None), METRE, 8.0), &whole[..3], 1e-7);
 }
 
 #[test]
@@ -205,7 +206,7 @@ fn impossible_layouts_are_refused() {
         (vec![upright(0.1, 0.1)], "no length", vec![0]),
         (vec![upright(-0.1, 0.5)], "below the ground", vec![0]),
         (vec![wire([0.0; 3], [1.0, 0.0, 0.0], 1e-3)], "in the ground", vec![0]),
-        (vec![upright(1.0, 1e4)], "unknown currents, in a matrix of 409 GB", vec![]),
+        (vec![upright(1.0, 1e4)], "unknown currents, in a matrix of 230 GB", vec![]),
         (vec![Conductor { segments: Some(usize::MAX), ..upright(1.0, 2.0) }], "too large", vec![]),
     ] {
         let flaw = refusal(conductors, true);

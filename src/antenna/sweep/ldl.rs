@@ -60,10 +60,10 @@ fn factor<S: Simd>(v: Vector<S>, matrix: &mut [Lanes], n: usize) -> Mask {
         if index % BLOCK == 0 {
             ready = if index + BLOCK <= n { index } else { 0 };
             if ready > 0 {
-                forward::<S, BLOCK>(v, done, &mut split(rest, index + 1, 1), 0..index);
+                forward::<S, BLOCK>(v, done, &mut split(rest, index + 1, 1), 0, 0..index);
             }
         }
-        forward(v, done, &mut [&mut *rest], ready..index);
+        forward(v, done, &mut [&mut *rest], 0, ready..index);
         let (mut pivot, mut growth) = (rest[index], [0.0; LANES]);
         for (column, entry) in rest[..index].iter_mut().enumerate() {
             let factor = v.times(entry, &done[packed(column, column)]);
@@ -78,21 +78,22 @@ fn factor<S: Simd>(v: Vector<S>, matrix: &mut [Lanes], n: usize) -> Mask {
     stable
 }
 
-/// The given steps of x ← L⁻¹·x.
+/// The given steps of x ← L⁻¹·x, where x is zero before `first`.
 #[inline(always)]
 fn forward<S: Simd, const R: usize>(
     v: Vector<S>,
     factors: &[Lanes],
     xs: &mut [&mut [Lanes]; R],
+    first: usize,
     steps: std::ops::Range<usize>,
 ) {
     for step in steps {
         let mut sums = [Lanes::ZERO; R];
         let mut known: [&[Lanes]; R] = [&[]; R];
         for r in 0..R {
-            (sums[r], known[r]) = (xs[r][step], &xs[r][..step]);
+            (sums[r], known[r]) = (xs[r][step], &xs[r][first..step]);
         }
-        for (column, factor) in factors[packed(step, 0)..][..step].iter().enumerate() {
+        for (column, factor) in factors[packed(step, 0)..][first..step].iter().enumerate() {
             for r in 0..R {
                 sums[r] = v.minus_product(&sums[r], factor, &known[r][column]);
             }
@@ -106,7 +107,9 @@ fn forward<S: Simd, const R: usize>(
 #[inline(always)]
 fn substitute<S: Simd, const R: usize>(v: Vector<S>, factors: &[Lanes], mut xs: [&mut [Lanes]; R]) {
     let n = xs[0].len();
-    forward(v, factors, &mut xs, 0..n);
+    let is_zero = |entry: &Lanes| entry.re == [0.0; LANES] && entry.im == [0.0; LANES];
+    let first = xs.iter().map(|x| x.iter().take_while(|entry| is_zero(entry)).count()).min().unwrap_or(0);
+    forward(v, factors, &mut xs, first, first..n);
     for step in (0..n).rev() {
         let (mut sums, mut index) = ([Lanes::ZERO; R], packed(step, step));
         for r in 0..R {

@@ -1,17 +1,18 @@
 //! Solves Z·X = B and forms Y = Bᵀ·X over a sweep, for either model. Z is complex symmetric and B is real.
 //!
 //! Small systems go eight frequencies at a time through [`ldl`], with Z from [`band`] where the sweep is dense.
-//! The rest go through faer's LU. The route of a point depends on the whole sweep alone, and lanes never mix.
+//! The rest go through [`lu`]. The route of a point depends on the whole sweep alone, and lanes never mix.
 
 mod band;
 mod ldl;
+mod lu;
 
 use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 
 use self::band::{Band, Bands};
-use super::{C64, Flaw, Solution, dense, wavenumber};
+use super::{C64, Flaw, Solution, wavenumber};
 use crate::linalg::{LANES, Lanes};
 use crate::source::engineering;
 
@@ -26,6 +27,14 @@ const MATRIX_BYTES: usize = 2 << 30;
 pub fn packed(row: usize, column: usize) -> usize {
     let (row, column) = (row.max(column), row.min(column));
     row * (row + 1) / 2 + column
+}
+
+/// Spreads a [`packed`] triangle at the start of `matrix` over the whole of it.
+pub fn unpack(matrix: &mut [C64], n: usize) {
+    for row in (0..n).rev() {
+        matrix.copy_within(packed(row, 0)..=packed(row, row), row * n);
+    }
+    lu::mirror(matrix, n);
 }
 
 /// A nonzero entry of B.
@@ -102,10 +111,10 @@ impl Sweeper {
         matrix.resize(n * n, C64::ZERO);
         system.fill(k, &mut matrix[..packed(n, 0)]);
         system.losses(k).into_iter().for_each(|(index, loss)| matrix[index] += loss);
-        dense::unpack(&mut matrix, n);
+        unpack(&mut matrix, n);
         let drives = system.drives(k);
         drives.iter().for_each(|drive| currents[drive.unknown * ports + drive.port] += drive.weight);
-        dense::solve_symmetric(&mut matrix, &mut currents, n);
+        lu::solve(&mut matrix, &mut currents, n);
         Ok(solution(frequency, &drives, currents, ports))
     }
 }
