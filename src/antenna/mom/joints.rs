@@ -74,10 +74,10 @@ impl Wire {
         [0.0, self.line.length]
     }
 
-    /// Whether `other` runs inside this wire for more than `slack`.
-    fn overlaps(&self, other: &Wire, slack: f64) -> bool {
+    /// Whether `other` runs along this wire, within `distance` of its axis, for more than `slack`.
+    fn runs_along(&self, other: &Wire, distance: f64, slack: f64) -> bool {
         let [first, last] = other.ends().map(|end| self.line.nearest_to(other.line.at(end)));
-        let inside = |place| other.line.distance_to(self.line.at(place)) < self.radius + other.radius;
+        let inside = |place| other.line.distance_to(self.line.at(place)) < distance;
         self.line.tangent.dot(other.line.tangent).abs() > 0.999
             && (first - last).abs() > slack
             && inside(first)
@@ -124,7 +124,7 @@ impl Layout {
                     continue;
                 }
                 let reach = REACH * wire.segment.min(other.segment);
-                if wire.overlaps(other, 2.0 * reach) {
+                if wire.runs_along(other, wire.radius + other.radius, 2.0 * reach) {
                     let hint = "remove one, or let them meet only at a point";
                     flaws.push(Flaw::new(&[index, earlier], "these wires overlap", hint));
                     break;
@@ -169,6 +169,10 @@ impl Layout {
     /// The warning for two wires that come close and are not joined.
     fn doubt(&self, wires: &[Wire], [first, second]: [usize; 2]) -> Option<Flaw> {
         let (margin, contact) = (nearness(&wires[first], &wires[second]), wires[first].radius + wires[second].radius);
+        if wires[first].runs_along(&wires[second], 1.99 * contact, 2.0 * contact) {
+            let hint = "their currents crowd to one side, which a thin-wire model misses; expect errors of 10% or more";
+            return Some(Flaw::new(&[first, second], "these wires run less than two diameters apart", hint));
+        }
         let neighbours = |wire: usize| self.stops[wire].iter().flat_map(|stop| &self.joints[stop.joint].wires);
         // Wires at the two ends of a short one are close by design.
         let is_short = |wire: usize| wires[wire].line.length <= 2.0 * margin;
@@ -208,7 +212,7 @@ impl Layout {
 
 /// Wires closer than this were probably meant to meet.
 fn nearness(wire: &Wire, other: &Wire) -> f64 {
-    (1.5 * (wire.radius + other.radius)).max(0.05 * wire.segment.min(other.segment))
+    (2.0 * (wire.radius + other.radius)).max(0.05 * wire.segment.min(other.segment))
 }
 
 fn buried(wires: &[Wire]) -> Vec<Flaw> {

@@ -222,6 +222,7 @@ fn doubtful_layouts_get_a_warning() {
     assert_warns(vec![mast.clone(), arm(-0.3)], vec![], "cross without");
     assert_warns(vec![mast.clone(), arm(5e-4)], vec![], "nearly meet,");
     assert_warns(vec![wire([0.0, 0.0, 5e-4], [0.0, 0.0, 0.5], 1e-3)], vec![], "nearly meets the ground");
+    assert_warns(vec![mast.clone(), wire([3e-3, 0.0, 0.1], [3e-3, 0.0, 0.4], 1e-3)], vec![], "two diameters");
     assert_warns(vec![divided(1)], vec![], "longer than");
     assert_warns(vec![divided(300)], vec![], "shorter than");
     assert_warns(vec![mast.clone(), arm(0.0)], vec![feed(0, 0.5)], "spans a junction");

@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::f64::consts::PI;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
@@ -23,8 +23,12 @@ const WIDEST_RATIO: f64 = 10.0;
 /// Rounding noise in a reactance, relative to its largest value.
 const NOISE: f64 = 1e-13;
 const KEPT_BYTES: usize = 256 << 20;
-/// Entries that are interpolated together: one cache line of each node's matrix.
+/// Entries that are interpolated together: a cache line's worth.
 const GROUP: usize = 4;
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().expect("no panic while locked")
+}
 
 /// The bands that were used last.
 #[derive(Default)]
@@ -56,7 +60,7 @@ impl Bands {
     }
 
     fn band<S: System>(&self, span: Range<f64>, nodes: usize, n: usize) -> Arc<Band> {
-        let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut kept = lock(&self.0);
         if let Some(band) = kept.iter().find(|band| band.span == span) {
             return Arc::clone(band);
         }
@@ -98,21 +102,16 @@ struct Node {
     angle: f64,
     k: f64,
     barycentric_weight: f64,
-    /// Z times k to the pole's order, padded to whole groups.
-    triangle: OnceLock<Vec<C64>>,
-}
-
-impl Node {
-    fn values(&self) -> &[C64] {
-        self.triangle.get().expect("a band is prepared before it is used")
-    }
+    /// Z times k to the pole's order, padded to whole groups. Empty before it is filled and after it is tabled.
+    triangle: Mutex<Vec<C64>>,
 }
 
 pub struct Band {
     span: Range<f64>,
     pole_order: i32,
     nodes: Vec<Node>,
-    accurate: OnceLock<bool>,
+    /// The nodes' matrices by group and then by node, to be read in one stream. `None` if the check failed.
+    table: OnceLock<Option<Vec<[C64; GROUP]>>>,
 }
 
 impl Band {
@@ -121,37 +120,48 @@ impl Band {
             let angle = PI * (index as f64 + 0.5) / count as f64;
             let k = wavenumber(span.start + (span.end - span.start) * (1.0 + angle.cos()) / 2.0);
             let barycentric_weight = if index % 2 == 0 { angle.sin() } else { -angle.sin() };
-            Node { angle, k, barycentric_weight, triangle: OnceLock::new() }
+            Node { angle, k, barycentric_weight, triangle: Mutex::default() }
         });
-        Band { nodes: nodes.collect(), span, pole_order, accurate: OnceLock::new() }
+        Band { nodes: nodes.collect(), span, pole_order, table: OnceLock::new() }
     }
 
     /// Fills the nodes, sharing the work with any other thread that wants them, and says whether the check passes.
     fn prepare<S: System>(&self, system: &S) -> bool {
         let n = system.size().0;
-        if self.accurate.get().is_none() {
+        if self.table.get().is_none() {
             self.nodes.par_iter().for_each(|node| {
-                node.triangle.get_or_init(|| {
-                    let mut triangle = vec![C64::ZERO; packed(n, 0).next_multiple_of(GROUP)];
+                let mut triangle = lock(&node.triangle);
+                if triangle.is_empty() && self.table.get().is_none() {
+                    triangle.resize(packed(n, 0).next_multiple_of(GROUP), C64::ZERO);
                     system.fill(node.k, &mut triangle[..packed(n, 0)]);
                     let scale = node.k.powi(self.pole_order);
                     triangle.iter_mut().for_each(|entry| *entry *= scale);
-                    triangle
-                });
+                }
             });
         }
-        *self.accurate.get_or_init(|| self.has_converged(n, S::TOLERANCE))
+        let table = self.table.get_or_init(|| {
+            let triangles: Vec<Vec<C64>> =
+                self.nodes.iter().map(|node| std::mem::take(&mut *lock(&node.triangle))).collect();
+            self.has_converged(&triangles, n, S::TOLERANCE).then(|| {
+                let mut table = Vec::with_capacity(triangles.len() * triangles[0].len() / GROUP);
+                for group in 0..triangles[0].len() / GROUP {
+                    table.extend(triangles.iter().map(|triangle| triangle.as_chunks().0[group]));
+                }
+                table
+            })
+        });
+        table.is_some()
     }
 
-    fn has_converged(&self, n: usize, tolerance: f64) -> bool {
+    fn has_converged(&self, triangles: &[Vec<C64>], n: usize, tolerance: f64) -> bool {
         let least =
-            |index: usize| self.nodes.iter().map(|node| node.values()[index].re.abs()).fold(f64::INFINITY, f64::min);
+            |index: usize| triangles.iter().map(|triangle| triangle[index].re.abs()).fold(f64::INFINITY, f64::min);
         let scales: Vec<f64> = (0..n).map(|row| (tolerance * least(packed(row, row))).sqrt()).collect();
         let count = self.nodes.len() as f64;
         let mut tails = vec![([C64::ZERO; 2], 0.0_f64); packed(n, 0)];
-        for node in &self.nodes {
+        for (node, triangle) in self.nodes.iter().zip(triangles) {
             let weights = [1.0, 2.0].map(|back| 2.0 / count * ((count - back) * node.angle).cos());
-            for ((tail, peak), value) in tails.iter_mut().zip(node.values()) {
+            for ((tail, peak), value) in tails.iter_mut().zip(triangle) {
                 *tail = [tail[0] + value * weights[0], tail[1] + value * weights[1]];
                 *peak = peak.max(value.im.abs());
             }
@@ -164,24 +174,26 @@ impl Band {
 
     /// The packed matrix at eight wavenumbers.
     pub fn interpolate(&self, ks: Reals, matrix: &mut [Lanes]) {
-        let mut terms: Vec<(Reals, &[C64])> = Vec::with_capacity(self.nodes.len());
+        let mut terms: Vec<Reals> = Vec::with_capacity(self.nodes.len());
         let mut totals = [0.0; LANES];
         for node in &self.nodes {
             // A point on a node gives that node all the weight.
             let weights = ks.map(|k| node.barycentric_weight / if k == node.k { 1e-100 * k } else { k - node.k });
             totals = std::array::from_fn(|lane| totals[lane] + weights[lane]);
-            terms.push((weights, node.values()));
+            terms.push(weights);
         }
         let scales: Reals = std::array::from_fn(|lane| (totals[lane] * ks[lane].powi(self.pole_order)).recip());
-        for (weights, _) in &mut terms {
+        for weights in &mut terms {
             *weights = std::array::from_fn(|lane| weights[lane] * scales[lane]);
         }
-        Isa::chosen().dispatch(Blend { terms: &terms, matrix });
+        let table = self.table.get().and_then(Option::as_deref).expect("only a band that has passed is handed out");
+        Isa::chosen().dispatch(Blend { weights: &terms, table, matrix });
     }
 }
 
 struct Blend<'a> {
-    terms: &'a [(Reals, &'a [C64])],
+    weights: &'a [Reals],
+    table: &'a [[C64; GROUP]],
     matrix: &'a mut [Lanes],
 }
 
@@ -191,10 +203,10 @@ impl WithSimd for Blend<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let v = Vector(simd);
-        for (group, entries) in self.matrix.chunks_mut(GROUP).enumerate() {
+        for (entries, group) in self.matrix.chunks_mut(GROUP).zip(self.table.chunks_exact(self.weights.len())) {
             let mut sums = [Lanes::ZERO; GROUP];
-            for (weights, values) in self.terms {
-                for (sum, &value) in sums.iter_mut().zip(&values.as_chunks::<GROUP>().0[group]) {
+            for (weights, values) in self.weights.iter().zip(group) {
+                for (sum, &value) in sums.iter_mut().zip(values) {
                     *sum = v.plus_scaled(sum, &Lanes::splat(value), *weights);
                 }
             }
