@@ -8,6 +8,8 @@ use crate::source::{Fallible, Fault, count, limits};
 
 /// The numbers on a line of a two-port's noise data.
 const NOISE_NUMBERS: usize = 5;
+/// Numbers that are all this wide were written by a program, in one format.
+const MACHINE_WIDTH: usize = 6;
 
 /// The rows in the order of the file.
 #[derive(Default)]
@@ -25,7 +27,7 @@ impl<'a> Rows<'a> {
     pub fn read(file: &mut File<'a>, header: &Header<'a>) -> Fallible<Rows<'a>> {
         let ports = header.ports;
         let pairs = if header.shape == Shape::Full { ports * ports } else { ports * (ports + 1) / 2 };
-        let mut reader = Reader { header, rows: Rows::default(), row: Vec::new(), row_length: 1 + 2 * pairs };
+        let mut reader = Reader { header, rows: Rows::default(), row: Vec::new(), row_length: 1 + 2 * pairs, last_word: "", narrowest_end: usize::MAX };
         while let Some(line) = file.next_line() {
             match line.content.as_bytes().first() {
                 None => reader.comment(file, line)?,
@@ -51,6 +53,9 @@ struct Reader<'a, 'h> {
     /// The numbers of the row so far, from its frequency on.
     row: Vec<f64>,
     row_length: usize,
+    last_word: &'a str,
+    /// The fewest characters in the last number of any row before the present one.
+    narrowest_end: usize,
 }
 
 impl<'a> Reader<'a, '_> {
@@ -67,11 +72,15 @@ impl<'a> Reader<'a, '_> {
                     .hint("mend or remove the row"));
             }
             if place == 0 {
+                if !self.rows.starts.is_empty() {
+                    self.narrowest_end = self.narrowest_end.min(width(self.last_word));
+                }
                 self.rows.starts.push(word);
             } else if place == self.row_length {
                 return Err(self.misfit(file, "has too many numbers, or the one before this line too few"));
             }
             self.row.push(value);
+            self.last_word = word;
             Ok(())
         })?;
         if self.row.len() == self.row_length {
@@ -167,6 +176,11 @@ impl<'a> Reader<'a, '_> {
         if !self.row.is_empty() || found == 0 {
             return Err(self.misfit(file, &format!("ends after {} of its {} numbers", self.row.len(), self.row_length)));
         }
+        // `1.25E-0` is a number too, and a thousand times `1.25E-03`.
+        let ends_the_file = file.text.as_bytes().as_ptr_range().end == self.last_word.as_bytes().as_ptr_range().end;
+        if ends_the_file && found > 2 && self.narrowest_end >= MACHINE_WIDTH && width(self.last_word) < self.narrowest_end {
+            file.warn(self.last_word, "the file ends with a number that is shorter than those above it; is it cut short?");
+        }
         if !self.rows.impedances.is_empty() && self.rows.impedances.len() != found * self.header.ports {
             let start = self.rows.starts[self.rows.impedances.len() / self.header.ports];
             return Err(file.fault(start, "this row has no `! Port Impedance`").hint("is the file cut short?"));
@@ -191,6 +205,10 @@ fn hertz(value: f64, word: &str, unit_exponent: i32) -> f64 {
     let shifted =
         exponent.parse::<i16>().ok().map(|exponent| format!("{mantissa}e{}", i32::from(exponent) + unit_exponent));
     shifted.and_then(|text| fast_float2::parse(text).ok()).unwrap_or(value * 10f64.powi(unit_exponent)) + 0.0
+}
+
+fn width(word: &str) -> usize {
+    word.trim_start_matches(['+', '-']).len()
 }
 
 fn polar(magnitude: f64, degrees: f64) -> C64 {

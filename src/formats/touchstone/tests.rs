@@ -133,6 +133,13 @@ fn stray_rows_are_sorted_and_noise_is_skipped() {
 }
 
 #[test]
+fn a_cut_within_the_last_number_is_noticed() {
+    let whole = "# RI\n1 0.1 -1.25E-03\n2 0.1 1.26E-03\n3 0.1 1.27E-03";
+    assert!(read("a.s1p", whole).unwrap().warnings().is_empty());
+    assert!(read("a.s1p", &whole[..whole.len() - 1]).unwrap().warnings()[0].message().contains("cut short"));
+}
+
+#[test]
 fn frequencies_are_scaled_without_rounding() {
     assert_eq!(read("a.s1p", "#\n0.067 0 0\n1.07E-1 0 0").unwrap().range(), (67e6, 107e6));
 }
