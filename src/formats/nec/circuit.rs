@@ -8,7 +8,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use hashbrown::HashMap;
 
 use super::cards::Card;
-use super::junctions::Junctions;
 use super::layout::Line;
 use super::loads::{self, Load, LoadKind};
 use super::program::{Network, Program, Setup, Source};
@@ -42,15 +41,15 @@ struct Writer<'a, 's> {
 
 pub(super) fn write<'a>(
     structure: &Structure<'a>,
-    junctions: &Junctions,
+    terminals: &BTreeSet<usize>,
     program: &Program<'a>,
     setup: &Setup,
 ) -> Fallible<Circuit<'a>> {
     let (sources, networks) = (&program.sources[setup.sources.clone()], &program.networks[setup.networks.clone()]);
     let loads = loads::by_segment(&program.loads[setup.loads.clone()], structure)?;
     let mut writer = Writer::new(structure);
-    for index in (0..structure.wires.len()).filter(|index| !junctions.terminals.contains(index)) {
-        writer.wire(index, junctions, &loads);
+    for index in (0..structure.wires.len()).filter(|index| !terminals.contains(index)) {
+        writer.wire(index, &loads);
     }
 
     let mut driven = BTreeMap::new();
@@ -103,22 +102,18 @@ impl<'a, 's> Writer<'a, 's> {
         if *count == 1 { stem } else { format!("{stem}_{count}") }
     }
 
-    /// Writes a wire, in pieces if others join it or its conductivity changes.
-    fn wire(&mut self, index: usize, junctions: &Junctions, loads: &BTreeMap<Segment, Vec<&Load>>) {
+    /// Writes a wire, in pieces if its conductivity changes.
+    fn wire(&mut self, index: usize, loads: &BTreeMap<Segment, Vec<&Load>>) {
         let wire = &self.structure.wires[index];
         let sigma = |segment: usize| {
             let sigma = loads.get(&(index, segment)).and_then(|loads| conductivity(loads));
             sigma.map_or(String::new(), |sigma| format!(" sigma={sigma}"))
         };
-        let is_cut = |&node: &usize| {
-            node == wire.segments || junctions.points.contains_key(&(index, node)) || sigma(node - 1) != sigma(node)
-        };
-        let point =
-            |node: usize| junctions.points.get(&(index, node)).cloned().unwrap_or_else(|| wire.point(node as f64));
+        let is_cut = |&node: &usize| node == wire.segments || sigma(node - 1) != sigma(node);
         let mut first = 0;
         for last in (1..=wire.segments).filter(is_cut) {
             let (name, segments) = (self.unique(format!("Xw{}", wire.tag)), last - first);
-            let ([x1, y1, z1], [x2, y2, z2]) = (point(first), point(last));
+            let ([x1, y1, z1], [x2, y2, z2]) = (wire.point(first as f64), wire.point(last as f64));
             let place = format!("x1={x1} y1={y1} z1={z1} x2={x2} y2={y2} z2={z2}");
             let text = format!("{name} wire {place} radius={} segments={segments}{}", wire.radius, sigma(first));
             self.circuit.wires.push(Line::new(wire.card, text));

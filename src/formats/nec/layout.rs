@@ -1,9 +1,10 @@
 //! Puts the lines of a netlist in order, each with the comments of the card that it came from.
 
+use std::collections::BTreeSet;
+
 use hashbrown::HashSet;
 
 use super::cards::{Card, Deck};
-use super::junctions::Junctions;
 use super::program::{Program, Run};
 use super::structure::Structure;
 use super::symbols::{RUN, Symbols};
@@ -27,12 +28,12 @@ pub(super) fn netlist<'a>(
     deck: &'a Deck<'a>,
     symbols: &Symbols<'a>,
     structure: &Structure<'a>,
-    junctions: &Junctions,
+    terminals: &BTreeSet<usize>,
     program: &Program<'a>,
 ) -> Fallible<(String, Vec<usize>)> {
     let (mut variants, mut total) = (Vec::new(), 0);
     for runs in program.runs.chunk_by(|a, b| a.setup == b.setup) {
-        let paragraphs = paragraphs(structure, junctions, program, runs)?;
+        let paragraphs = paragraphs(structure, terminals, program, runs)?;
         total += paragraphs.iter().flatten().map(|line| line.text.len()).sum::<usize>();
         runs[0].card.within(limits::DECK_NETLIST_BYTES, total as f64)?;
         variants.push((runs[0].card, paragraphs));
@@ -59,12 +60,12 @@ const ANALYSES: usize = 3;
 
 fn paragraphs<'a>(
     structure: &Structure<'a>,
-    junctions: &Junctions,
+    terminals: &BTreeSet<usize>,
     program: &Program<'a>,
     runs: &[Run<'a>],
 ) -> Fallible<Paragraphs<'a>> {
     let setup = &runs[0].setup;
-    let mut circuit = circuit::write(structure, junctions, program, setup)?;
+    let mut circuit = circuit::write(structure, terminals, program, setup)?;
     let card = program.ground_card.or(structure.end.map(|(card, _)| card)).unwrap_or(runs[0].card);
     let ground = if setup.has_ground { " ground=perfect" } else { "" };
     circuit.wires.push(Line::new(card, format!(".antenna model=mom{ground}")));

@@ -6,8 +6,8 @@
 mod analyses;
 mod cards;
 mod circuit;
+mod contacts;
 mod expression;
-mod junctions;
 mod layout;
 mod loads;
 mod program;
@@ -47,8 +47,8 @@ pub fn translate(name: &str, text: &str) -> Result<Translation, Faults> {
         return Err(faults);
     }
     program.finish(&deck, &structure)?;
-    let junctions = junctions::join(&mut structure, &program)?;
-    let (netlist, line_offsets) = layout::netlist(&deck, &symbols, &structure, &junctions, &program)?;
+    let terminals = contacts::survey(&structure, &program)?;
+    let (netlist, line_offsets) = layout::netlist(&deck, &symbols, &structure, &terminals, &program)?;
     Ok(Translation { netlist, line_offsets, warnings: deck.warnings.take() })
 }
 

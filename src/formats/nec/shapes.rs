@@ -27,12 +27,6 @@ impl Wire<'_> {
         between(&self.ends[0], &self.ends[1], segments / self.segments as f64)
     }
 
-    /// The same without formulas.
-    pub fn place(&self, segments: f64) -> [f64; 3] {
-        let ([from, to], share) = (&self.ends, segments / self.segments as f64);
-        std::array::from_fn(|axis| from[axis].number * (1.0 - share) + to[axis].number * share)
-    }
-
     /// A chain with this wire's tag and count of segments. `corner` and `radius` take a segment's index.
     fn chain(&self, corner: impl Fn(usize) -> Point, radius: impl Fn(usize) -> Value) -> Vec<Self> {
         let link =

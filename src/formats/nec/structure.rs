@@ -78,7 +78,7 @@ impl<'a> Structure<'a> {
     fn add(&mut self, card: Card, wire: Wire<'a>) -> Fallible<()> {
         card.within(limits::RADIATORS, self.wires.len() as f64 + 1.0)?;
         self.segments = card.within(limits::DECK_SEGMENTS, (self.segments + wire.segments) as f64)?;
-        if wire.place(0.0) == wire.place(wire.segments as f64) {
+        if wire.length().number == 0.0 {
             return Err(card.fault("this wire has no length").hint("give it two different ends"));
         }
         self.wires.push(wire);

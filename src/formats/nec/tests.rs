@@ -118,11 +118,10 @@ fn symmetry_repeats_the_loads_until_it_is_spoilt() {
 }
 
 #[test]
-fn wires_are_cut_where_segments_meet() {
-    let cards = "GW 1 4 -2 0 0 2 0 0 .01/GW 2 2 1.0002 0 0 1 0 2 .01/GW 3 2 -1 -1 0 -1 1 0 .01/GE/EX 0 1 4";
-    assert_eq!(translated(cards).0.matches(" wire ").count(), 6);
-    let joined = "Xw2 wire x1=1 y1=0 z1=0 x2=1 y2=0 z2=2 radius=0.01 segments=2";
-    assert_lines(cards, &[joined, "Xft1s4 t1s4 0 feed wire=Xw1_3 gap=1"]);
+fn a_junction_that_nec_would_miss_is_named() {
+    let tee = |segments: usize| format!("GW 1 {segments} -2 0 0 2 0 0 .01/GW 2 2 0 0 0 0 0 2 .01/GE/EX 0 2 1");
+    assert!(translated(&tee(4)).1.is_empty());
+    assert_eq!(translated(&tee(5)).1, ["this wire ends within a segment of the wire of line 1"]);
 }
 
 #[test]

@@ -27,7 +27,14 @@ impl<'a> Rows<'a> {
     pub fn read(file: &mut File<'a>, header: &Header<'a>) -> Fallible<Rows<'a>> {
         let ports = header.ports;
         let pairs = if header.shape == Shape::Full { ports * ports } else { ports * (ports + 1) / 2 };
-        let mut reader = Reader { header, rows: Rows::default(), row: Vec::new(), row_length: 1 + 2 * pairs, last_word: "", narrowest_end: usize::MAX };
+        let mut reader = Reader {
+            header,
+            rows: Rows::default(),
+            row: Vec::new(),
+            row_length: 1 + 2 * pairs,
+            last_word: "",
+            narrowest_end: usize::MAX,
+        };
         while let Some(line) = file.next_line() {
             match line.content.as_bytes().first() {
                 None => reader.comment(file, line)?,
@@ -178,8 +185,15 @@ impl<'a> Reader<'a, '_> {
         }
         // `1.25E-0` is a number too, and a thousand times `1.25E-03`.
         let ends_the_file = file.text.as_bytes().as_ptr_range().end == self.last_word.as_bytes().as_ptr_range().end;
-        if ends_the_file && found > 2 && self.narrowest_end >= MACHINE_WIDTH && width(self.last_word) < self.narrowest_end {
-            file.warn(self.last_word, "the file ends with a number that is shorter than those above it; is it cut short?");
+        if ends_the_file
+            && found > 2
+            && self.narrowest_end >= MACHINE_WIDTH
+            && width(self.last_word) < self.narrowest_end
+        {
+            file.warn(
+                self.last_word,
+                "the file ends with a number that is shorter than those above it; is it cut short?",
+            );
         }
         if !self.rows.impedances.is_empty() && self.rows.impedances.len() != found * self.header.ports {
             let start = self.rows.starts[self.rows.impedances.len() / self.header.ports];
