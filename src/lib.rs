@@ -3,16 +3,19 @@
 
 mod analysis;
 mod antenna;
+mod circuit;
 #[doc(hidden)]
 pub mod cli;
 mod compare;
 mod design;
+mod devices;
 mod formats;
 mod linalg;
 mod netlist;
 mod report;
 mod source;
 
+pub use analysis::Netlist;
 pub use analysis::results::{AntennaSummary, Assertion, Axis, Kind, Outcome, Report, Tolerance, Trace, Value};
 pub use compare::{Baseline, Comparison};
 pub use num_complex::Complex64;

@@ -3,7 +3,7 @@
 use num_complex::Complex64 as C64;
 use serde::{Deserialize, Serialize};
 
-use crate::source::{Diagnostic, Location};
+use crate::source::{Diagnostic, Location, Severity, spice_number};
 
 /// Everything that one run of a netlist produced.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -209,6 +209,16 @@ pub struct Assertion {
     pub passed: bool,
     /// The values of both sides with the operator between them, such as `-5.2 < -6`.
     pub sides: String,
+}
+
+impl Assertion {
+    /// The message for one that does not hold.
+    pub(crate) fn failure(&self) -> Diagnostic {
+        let steps: String =
+            self.step.iter().map(|(name, value)| format!(", at {name} = {}", spice_number(*value, 6))).collect();
+        let message = format!("the assertion `{}` fails: {}{steps}", self.text, self.sides);
+        Diagnostic::new(Severity::Error, &message, None, Some(self.location.clone()), Vec::new())
+    }
 }
 
 /// Which antenna model ran, and on what.

@@ -123,6 +123,11 @@ pub struct Frame {
 }
 
 impl Direction {
+    /// The opposite direction; over a ground, at the same elevation.
+    pub fn behind(self, over_ground: bool) -> Direction {
+        Direction { theta: if over_ground { self.theta } else { 180.0 - self.theta }, phi: self.phi + 180.0 }
+    }
+
     pub(super) fn frame(self) -> Frame {
         let ((sin_theta, cos_theta), (sin_phi, cos_phi)) = (sin_cos_degrees(self.theta), sin_cos_degrees(self.phi));
         Frame {

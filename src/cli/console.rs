@@ -10,7 +10,16 @@ use crate::source::{Diagnostic, Error, Fault};
 
 /// Writes text, which may be styled, to stdout. A closed pipe is no error.
 pub fn write_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
-    let mut out = BufWriter::with_capacity(1 << 16, anstream::stdout().lock());
+    write_to(&mut anstream::stdout().lock(), write)
+}
+
+/// As [`write_stdout`], for bytes that must pass unchanged.
+pub fn write_plain(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    write_to(&mut io::stdout().lock(), write)
+}
+
+fn write_to(stream: &mut dyn Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    let mut out = BufWriter::with_capacity(1 << 16, stream);
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() == ErrorKind::InvalidInput => Err(Fault::new(error.to_string()).into()),
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {

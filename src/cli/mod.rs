@@ -1,11 +1,14 @@
 //! Arguments become calls. This is the only place that prints, writes files or exits.
 
+mod check;
 mod console;
 mod files;
 mod git;
 mod import;
 mod lpda;
 mod manual;
+mod run;
+mod settings;
 mod watch;
 
 use std::num::NonZeroUsize;
@@ -45,6 +48,8 @@ Exit status: 0 is success, the same or passed; 1 is different or failed; 2 is co
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Args),
+    Check(check::Args),
     Lpda(lpda::Args),
     Import(import::Args),
     Completions(manual::CompletionArgs),
@@ -55,6 +60,8 @@ enum Command {
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let verdict = start_threads(arguments.threads).and_then(|()| match arguments.command {
+        Command::Run(args) => run::run(args),
+        Command::Check(args) => check::run(args),
         Command::Lpda(args) => lpda::run(args),
         Command::Import(args) => import::run(args),
         Command::Completions(args) => manual::completions(args),

@@ -5,9 +5,8 @@ use std::fmt;
 use nom::Parser;
 use nom::bytes::complete::take_while;
 use nom::character::complete::satisfy;
-use nom::combinator::recognize;
 
-use super::number::{Number, number};
+use super::number::{Number, number, recognize};
 use super::{Cursor, Word};
 use crate::source::{Fallible, Fault, Span, limits};
 

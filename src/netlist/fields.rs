@@ -190,6 +190,20 @@ impl<'a> Fields<'a> {
         self.position(key).map(|index| self.take(index))
     }
 
+    /// Takes `key=word`, where the word must be one of `choices`.
+    pub fn choice<'c>(&mut self, key: &str, choices: &[&'c str]) -> Fallible<Option<&'c str>> {
+        let Some(field) = self.named(key) else { return Ok(None) };
+        let word = field.value.text.trim_matches(['"', '\'']);
+        choices.iter().find(|choice| **choice == word).map(|choice| Some(*choice)).ok_or_else(|| {
+            let listed = format!("the choices are `{}`", choices.join("`, `"));
+            Fault::at(field.value.span, format!("`{key}` cannot be `{word}`")).hint(did_you_mean(
+                word,
+                choices.iter().copied(),
+                &listed,
+            ))
+        })
+    }
+
     /// Refuses whatever nobody took. `owner` names the card, and `keys` are those that it knows.
     pub fn finish<'k>(&self, owner: &str, keys: impl Iterator<Item = &'k str> + Clone, usage: &str) -> Fallible<()> {
         let Some((_, field)) = self.left().next() else { return Ok(()) };

@@ -62,6 +62,11 @@ impl Formula {
         Formula::call(name, [self])
     }
 
+    /// The product with a number, which is most often 1.
+    pub fn scaled(self, factor: f64) -> Formula {
+        if factor == 1.0 { self } else { self * factor }
+    }
+
     /// A balanced sum, which stays shallow however many terms it has.
     pub fn sum(terms: &[Formula]) -> Formula {
         match terms {
@@ -114,6 +119,11 @@ impl Formula {
             }
             _ => {}
         }
+    }
+
+    pub fn uses_frequency(&self) -> bool {
+        matches!(self, Formula::Frequency)
+            || self.outermost().is_some_and(|(_, arguments)| arguments.iter().any(Formula::uses_frequency))
     }
 
     pub fn has_inputs(&self) -> bool {

@@ -3,7 +3,7 @@
 use nom::branch::alt;
 use nom::bytes::complete::take_while;
 use nom::character::complete::{char, digit0, digit1, one_of};
-use nom::combinator::{opt, recognize};
+use nom::combinator::opt;
 use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
@@ -46,6 +46,13 @@ const UNITS: [&str; 30] = [
     "", "f", "h", "hz", "v", "a", "ohm", "ohms", "r", "\u{3c9}", "\u{2126}", "s", "sec", "m", "w", "deg", "db", "vac",
     "vdc", "aac", "adc", "volt", "volts", "amp", "amps", "farad", "farads", "henry", "henries", "mho",
 ];
+
+/// The text that a parser takes. nom's own `recognize` cuts it short where it runs to the end of the input.
+pub fn recognize<'a>(
+    mut parser: impl Parser<&'a str, Error = nom::error::Error<&'a str>>,
+) -> impl FnMut(&'a str) -> IResult<&'a str, &'a str> {
+    move |input| parser.parse(input).map(|(rest, _)| (rest, &input[..input.len() - rest.len()]))
+}
 
 /// An unsigned number at the start of folded text.
 pub fn number(input: &str) -> IResult<&str, Number> {
@@ -121,6 +128,7 @@ mod tests {
             ("2u2F", 2.2e-6),
             ("50.K", 5e4),
             (".5", 0.5),
+            ("2.75", 2.75),
             ("1000pF", 1e-9),
             ("1MEG", 1e6),
             ("1MHz", 1e-3),

@@ -6,7 +6,7 @@ use std::cell::{Cell, RefCell};
 
 use hashbrown::HashMap;
 
-use super::{Card, Cursor, Expr, Formula, NoExternals, Subcircuit, Word};
+use super::{Card, Cursor, Expr, Field, Formula, NoExternals, Subcircuit, Word};
 use crate::source::{Fallible, Fault, Faults, SourceMap, Span};
 
 /// The shape of a random deviation.
@@ -25,6 +25,8 @@ pub struct Context<'a> {
     pub sources: &'a SourceMap,
     pub faults: RefCell<Faults>,
     pub temperature: Cell<f64>,
+    /// The temperature at which parts have their stated values.
+    pub nominal_temperature: Cell<f64>,
     /// Whether the value being read is normally far below 1, so that `M` surely means milli.
     pub expects_small: Cell<bool>,
     /// The value that the caller imposes on a top-level parameter.
@@ -43,6 +45,7 @@ impl<'a> Context<'a> {
             sources,
             faults: RefCell::default(),
             temperature: Cell::new(27.0),
+            nominal_temperature: Cell::new(27.0),
             expects_small: Cell::new(false),
             imposed,
             deviate: &|_| 0.0,
@@ -263,6 +266,27 @@ impl<'a> Scope<'a> {
     pub fn real(&self, expr: &Expr) -> Fallible<f64> {
         let formula = self.compile(expr, &mut NoExternals)?;
         real_constant(&formula, expr.span)
+    }
+
+    /// A list of real numbers, with spaces or commas between them.
+    pub fn reals(&self, list: Word) -> Fallible<Vec<f64>> {
+        let (mut cursor, mut values) = (Cursor::over(list), Vec::new());
+        while !cursor.is_done() {
+            values.push(self.real(&cursor.list_item()?)?);
+            cursor.eat(",");
+        }
+        Ok(values)
+    }
+
+    /// A fraction, or a percentage such as `5%`.
+    pub fn share(&self, field: &Field) -> Fallible<f64> {
+        match field.value.text.strip_suffix('%') {
+            Some(text) => {
+                let span = Span { end: field.value.span.end - 1, ..field.value.span };
+                Ok(self.real(&Expr::of_word(Word { text, span })?)? / 100.0)
+            }
+            None => self.real(&field.expr()?),
+        }
     }
 }
 

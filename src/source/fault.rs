@@ -73,6 +73,10 @@ impl Fault {
         &self.0.message
     }
 
+    pub fn has_suggestion(&self) -> bool {
+        self.0.hint.as_ref().is_some_and(|hint| hint.starts_with("did you mean"))
+    }
+
     pub fn is_error(&self) -> bool {
         self.0.severity == Severity::Error
     }
@@ -158,6 +162,10 @@ impl Faults {
             self.kept.push(Fault::new("too many errors; the rest are not shown"));
         }
         self.kept.into_iter().map(|fault| fault.resolve(sources)).collect()
+    }
+
+    pub fn into_first_error(self) -> Fault {
+        self.kept.into_iter().find(Fault::is_error).unwrap_or_else(|| Fault::new("the netlist cannot be run"))
     }
 
     pub fn into_error(self, sources: &SourceMap) -> Error {

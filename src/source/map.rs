@@ -60,6 +60,11 @@ impl SourceMap {
         &self.files[0]
     }
 
+    /// Whether the folded text of any file holds a word, which is far quicker to learn than what its cards are.
+    pub fn mentions(&self, word: &str) -> bool {
+        self.files.iter().any(|file| memchr::memmem::find(file.folded.as_bytes(), word.as_bytes()).is_some())
+    }
+
     pub fn is_in_main(&self, span: Span) -> bool {
         self.starts.get(1).is_none_or(|&second| span.start < second)
     }

@@ -1,0 +1,135 @@
+//! Runs the analyses of one variant, and takes its measures.
+
+use num_complex::Complex64 as C64;
+
+use super::assertion::look_up;
+use super::bench::Bench;
+use super::measure::Swept;
+use super::plan::{Analysis, Plan};
+use super::pulse::Settled;
+use super::reading::{Columns, Reader};
+use super::results::{Axis, Kind, Outcome, Value};
+use super::values::ValueName;
+use crate::source::{Fallible, Fault, engineering};
+
+/// How much of the results is wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Detail {
+    Traces,
+    Values,
+    /// Values, but not those that need each radiator's own field.
+    Lean,
+}
+
+#[derive(Clone, Copy)]
+pub struct Run<'r> {
+    pub bench: &'r Bench<'r>,
+    pub reader: &'r dyn Reader,
+    pub detail: Detail,
+}
+
+/// The results of all analyses but `.sens`, in netlist order.
+pub struct Evaluated {
+    pub outcomes: Vec<Outcome>,
+    /// For each sweep, the place of its outcome and its inputs.
+    pub sweeps: Vec<(usize, Columns)>,
+}
+
+impl Plan {
+    /// Some values, and those that their measures may name.
+    fn closure<'n>(&'n self, names: &'n [ValueName]) -> impl Iterator<Item = &'n ValueName> {
+        let has_measure = names.iter().any(|name| name.kind == Kind::Ac);
+        names.iter().chain(self.outputs.values().map(|(_, name)| name).filter(move |_| has_measure))
+    }
+
+    /// Whether an analysis gives any of these values.
+    pub fn is_needed_for(&self, analysis: usize, names: &[ValueName]) -> bool {
+        let kind = match self.analyses[analysis].1 {
+            Analysis::Sweep(_) => Kind::Ac,
+            Analysis::Pulse(_) => Kind::Pulse,
+            Analysis::Pattern(_) => Kind::Pattern,
+            Analysis::Sensitivity(_) => Kind::Sens,
+        };
+        self.closure(names).any(|name| name.kind == kind && name.series.is_none_or(|series| series == analysis))
+    }
+
+    /// The least that gives these values.
+    pub fn detail_for(&self, names: &[ValueName]) -> Detail {
+        let needs_elements = |name: &ValueName| name.name == "fidelity_aligned" || name.name.starts_with("dominant(");
+        if self.closure(names).any(needs_elements) { Detail::Values } else { Detail::Lean }
+    }
+
+    /// `settled` has a place for each analysis, and `is_wanted` picks among them.
+    pub fn evaluate(
+        &self,
+        run: Run,
+        settled: &mut [Option<Settled>],
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> Fallible<Evaluated> {
+        let (mut outcomes, mut sweeps) = (Vec::new(), Vec::new());
+        for (series, (card, analysis)) in self.analyses.iter().enumerate().filter(|(series, _)| is_wanted(*series)) {
+            let found = match analysis {
+                Analysis::Sweep(sweep) => self.outputs.solve(series, &sweep.frequencies, run).map(|inputs| {
+                    sweeps.push((outcomes.len(), inputs));
+                    let mut outcome = Outcome::new(Kind::Ac, Axis::new("freq", "Hz", sweep.frequencies.clone()));
+                    outcome.references = run.bench.circuit.ports.iter().map(|port| port.1).collect();
+                    outcome.values =
+                        self.measures.iter().map(|measure| Value::new(&measure.name, "", f64::NAN)).collect();
+                    vec![outcome]
+                }),
+                Analysis::Pulse(pulse) => {
+                    pulse.evaluate(series, run, &mut settled[series]).map(|outcome| vec![outcome])
+                }
+                Analysis::Pattern(pattern) => pattern.evaluate(series, run),
+                Analysis::Sensitivity(_) => continue,
+            };
+            let found = found.map_err(|fault| if card.end == 0 { fault } else { fault.or_at(*card) })?;
+            outcomes.extend(found.into_iter().map(|outcome| Outcome { series, ..outcome }));
+        }
+        for (place, inputs) in &mut sweeps {
+            self.take_measures(*place, inputs, &mut outcomes);
+            if run.detail == Detail::Traces {
+                let outcome = &mut outcomes[*place];
+                outcome.traces = self.traces.iter().map(|trace| trace.evaluate(&outcome.axis.values, inputs)).collect();
+                self.warn_of_gaps(outcome, run.bench);
+                *inputs = Columns::new();
+            }
+        }
+        Ok(Evaluated { outcomes, sweeps })
+    }
+
+    /// Measures may name each other in any order, so those that find nothing are tried again while others succeed.
+    fn take_measures(&self, place: usize, inputs: &mut Columns, outcomes: &mut [Outcome]) {
+        let points = outcomes[place].axis.values.len();
+        let mut waiting: Vec<usize> = (0..self.measures.len()).collect();
+        loop {
+            for (input, name) in self.outputs.values() {
+                inputs[input] = vec![C64::from(look_up(name, Some(&outcomes[place]), outcomes)); points];
+            }
+            let (before, Outcome { axis, values, .. }) = (waiting.len(), &mut outcomes[place]);
+            waiting.retain(|&index| {
+                values[index] = self.measures[index].evaluate(Swept { grid: &axis.values, inputs });
+                values[index].value.is_nan()
+            });
+            if waiting.len() == before || self.outputs.values().next().is_none() {
+                return;
+            }
+        }
+    }
+
+    fn warn_of_gaps(&self, outcome: &Outcome, bench: &Bench) {
+        for (spec, trace) in self.traces.iter().zip(&outcome.traces) {
+            let Some(point) = trace.re.iter().position(|value| value.is_nan()) else { continue };
+            let fault = Fault::new(format!(
+                "`{}` has no value at {}",
+                trace.name,
+                engineering(outcome.axis.values[point], 6, "Hz")
+            ));
+            bench.warn(
+                spec.span
+                    .map_or(fault.clone(), |span| fault.or_at(span))
+                    .hint("it divides zero by zero there, or its power is not positive"),
+            );
+        }
+    }
+}

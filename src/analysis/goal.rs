@@ -1,0 +1,110 @@
+//! The cards that pose a design problem: `.vary`, `.maximize`, `.minimize` and `.require`.
+
+use super::assertion::{Condition, Figure, Vocabulary};
+use super::options::Options;
+use crate::netlist::{Cursor, Word};
+use crate::source::{Fallible, Fault, Span, did_you_mean, limits, significant};
+
+#[derive(Clone, Default)]
+pub struct Goals {
+    pub variables: Vec<Variable>,
+    pub aim: Option<Aim>,
+    pub requirements: Vec<Condition>,
+}
+
+#[derive(Clone)]
+pub struct Variable {
+    /// A top-level parameter, `PART` or `PART.KEY`.
+    pub name: String,
+    pub span: Span,
+    pub bounds: (f64, f64),
+    /// Its value in the netlist.
+    pub start: f64,
+}
+
+#[derive(Clone)]
+pub struct Aim {
+    pub figure: Figure,
+    pub is_maximum: bool,
+}
+
+/// The present value of a top-level parameter, `PART` or `PART.KEY`.
+pub fn present_value(name: Word, Vocabulary { circuit, scope, .. }: Vocabulary) -> Fallible<f64> {
+    let value = match (scope.own_parameter(name.text), circuit.find_value(name.text)) {
+        (Some(parameter), _) => scope.parameter_value(parameter)?.constant().map(|value| value.re),
+        (None, Some((part, parameter))) => {
+            Some(circuit.part(part).value(parameter)).filter(|_| circuit.part(part).varying(parameter).is_none())
+        }
+        (None, None) => {
+            let known = scope.parameters.iter().map(|parameter| parameter.name.text).chain(circuit.part_names.iter());
+            return Err(Fault::at(name.span, format!("there is no parameter or part value `{}`", name.text))
+                .hint(did_you_mean(name.text, known, "name a top-level `.param`, a part, or `PART.KEY`")));
+        }
+    };
+    value.filter(|value| value.is_finite()).ok_or_else(|| {
+        Fault::at(name.span, format!("`{}` has no plain value to start from", name.text))
+            .hint("give it a number in the netlist")
+    })
+}
+
+impl Goals {
+    pub fn read<'a>(
+        &mut self,
+        keyword: &str,
+        card: Span,
+        mut cursor: Cursor<'a>,
+        vocabulary: Vocabulary<'_, 'a>,
+    ) -> Fallible<()> {
+        match keyword {
+            ".vary" => return self.read_variables(cursor, vocabulary),
+            ".require" => self.requirements.push(Condition::read(card, cursor, vocabulary)?),
+            _ => {
+                let figure = Figure::compile(&cursor.expr()?, vocabulary)?;
+                if !cursor.is_done() {
+                    return Err(cursor.expected("the end of the goal").hint("add several figures up into one"));
+                }
+                if let Some(earlier) = self.aim.replace(Aim { figure, is_maximum: keyword == ".maximize" }) {
+                    return Err(Fault::new("there are two goals")
+                        .also(earlier.figure.span, "the first")
+                        .hint("add them up, or turn one into a `.require`"));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn read_variables<'a>(&mut self, mut cursor: Cursor<'a>, vocabulary: Vocabulary<'_, 'a>) -> Fallible<()> {
+        let mut options =
+            Options { fields: cursor.fields()?, scope: vocabulary.scope, usage: ".vary NAME... min=1p max=10p" };
+        let names: Vec<Word> = std::iter::from_fn(|| options.fields.positional()).map(|field| field.value).collect();
+        options.allow_only("`.vary`", &["min", "max"])?;
+        let (lowest, _) = options.number("min")?.ok_or_else(|| options.missing("min", "the lowest value"))?;
+        let (highest, span) = options.number("max")?.ok_or_else(|| options.missing("max", "the highest value"))?;
+        if highest <= lowest {
+            let message = format!(
+                "the bounds are reversed: `max` is {}, and `min` is {}",
+                significant(highest, 6),
+                significant(lowest, 6)
+            );
+            return Err(Fault::at(span, message).hint("`max` must be above `min`"));
+        }
+        if names.is_empty() {
+            return Err(Fault::new("`.vary` names nothing").hint(format!("the form is `{}`", options.usage)));
+        }
+        for name in names {
+            if let Some(earlier) = self.variables.iter().find(|earlier| earlier.name == name.text) {
+                return Err(Fault::at(name.span, format!("`{}` is varied twice", name.text))
+                    .also(earlier.span, "first here")
+                    .hint("keep one"));
+            }
+            limits::VARIABLES.check(self.variables.len() as f64 + 1.0)?;
+            self.variables.push(Variable {
+                name: name.text.into(),
+                span: name.span,
+                bounds: (lowest, highest),
+                start: present_value(name, vocabulary)?,
+            });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,148 @@
+//! Exact gradients of any figure by any number of parameters.
+//!
+//! A reading is r = cᵀx with A·x = b. With one more solve on the same factors, Aᵀ·λ = c, its change is
+//! dr = λᵀ(db − dA·x) for every parameter at once. dA and db come from stamping the netlist again at a small step on
+//! either side, which solves nothing. The figures' own arithmetic is then replayed on r ± dr.
+//!
+//! A parameter that moves the antenna or the grid, or adds an unknown, is differenced by solving again.
+
+mod adjoint;
+mod change;
+mod replay;
+
+use rayon::prelude::*;
+
+use self::change::Change;
+use self::replay::{Recorder, Replay};
+use super::bench::{Bench, Shared};
+use super::evaluate::{Detail, Run};
+use super::plan::{Plan, Request};
+use super::pulse::Settled;
+use super::variant::{Care, Prepared};
+use super::variants::Variant;
+use crate::circuit::{Loaded, Settings};
+use crate::source::{Fallible, Faults, limits};
+
+/// As a share of a variable's scale: small enough for long lines, and large enough for rounding.
+const STEP: f64 = 4e-6;
+
+/// Computes some figures from a variant's cards. The last argument is for [`Plan::evaluate`].
+pub type Target<'t> = &'t (dyn Fn(&Plan, Run, &mut [Option<Settled>]) -> Fallible<Vec<f64>> + Sync);
+
+/// One variable at one point.
+#[derive(Clone, Copy)]
+pub struct Coordinate<'c> {
+    pub name: &'c str,
+    pub value: f64,
+    /// The size of a large change in it: usually that of the value.
+    pub scale: f64,
+}
+
+pub struct Gradient {
+    pub figures: Vec<f64>,
+    /// For each variable, the derivative of each figure. NaN where the variable cannot move.
+    pub slopes: Vec<Vec<f64>>,
+}
+
+/// Some figures of a netlist, as functions of its values.
+pub struct Study<'s> {
+    loaded: &'s Loaded,
+    request: Request,
+    shared: &'s Shared,
+    detail: Detail,
+    target: Target<'s>,
+}
+
+/// The cards at a step to one side of a variable.
+struct Side {
+    offset: f64,
+    prepared: Prepared,
+}
+
+impl<'s> Study<'s> {
+    /// `request` carries the settings that the variables add to.
+    pub fn new(
+        loaded: &'s Loaded,
+        request: &Request,
+        shared: &'s Shared,
+        detail: Detail,
+        target: Target<'s>,
+    ) -> Study<'s> {
+        Study { loaded, request: Request { omits_traces: true, ..request.clone() }, shared, detail, target }
+    }
+
+    fn prepare(&self, settings: Settings) -> Prepared {
+        Prepared::new(self.loaded, &self.request, Variant { settings, step: Vec::new() }, Care::Quiet)
+    }
+
+    fn solve(&self, prepared: &Prepared, settled: &mut [Option<Settled>]) -> Result<Vec<f64>, Faults> {
+        let bench = prepared.bench(self.shared)?;
+        Ok((self.target)(&prepared.plan, Run { bench: &bench, reader: &bench, detail: self.detail }, settled)?)
+    }
+
+    /// The figures with these settings.
+    pub fn figures(&self, settings: &Settings) -> Result<Vec<f64>, Faults> {
+        let prepared = self.prepare(settings.clone());
+        self.solve(&prepared, &mut vec![None; prepared.plan.analyses.len()])
+    }
+
+    /// The figures and their slopes. The `variables` must have the values that `settings` give them.
+    pub fn gradient(&self, settings: &Settings, variables: &[Coordinate]) -> Result<Gradient, Faults> {
+        let nominal = self.prepare(settings.clone());
+        limits::GRADIENT_SIZE.check(nominal.circuit.parts.len() as f64 * variables.len() as f64)?;
+        let bench = nominal.bench(self.shared)?;
+        let (recorder, mut settled) = (Recorder::new(&bench), vec![None; nominal.plan.analyses.len()]);
+        let figures =
+            (self.target)(&nominal.plan, Run { bench: &bench, reader: &recorder, detail: self.detail }, &mut settled)?;
+        let records = recorder.into_records();
+
+        let step_aside = |variable: &Coordinate| {
+            let side = |sign: f64| {
+                let (mut settings, value) = (settings.clone(), variable.value + sign * STEP * variable.scale);
+                settings.set(variable.name, value, None);
+                Some(Side { offset: value - variable.value, prepared: self.prepare(settings) })
+                    .filter(|side| !side.prepared.faults.has_errors())
+            };
+            let sides = [side(1.0), side(-1.0)];
+            (
+                Change::between(&bench, sides.each_ref().map(|side| side.as_ref().map(|side| &side.prepared.circuit))),
+                sides,
+            )
+        };
+        let (changes, sides): (Vec<Option<Change>>, Vec<_>) = variables.par_iter().map(step_aside).unzip();
+        let moves = records
+            .iter()
+            .map(|record| adjoint::moves(&bench, record.query(), &changes))
+            .collect::<Fallible<Vec<_>>>()?;
+
+        let slopes_of = |(index, sides): (usize, &[Option<Side>; 2])| {
+            let width = sides.iter().flatten().map(|side| side.offset.abs()).sum::<f64>();
+            let replayed = |side: &Side| {
+                let reader = Replay {
+                    records: &records,
+                    moves: moves.iter().map(|each| &each[index]).collect(),
+                    share: side.offset / width,
+                };
+                self.replay(&bench, &reader, side, &settled)
+            };
+            let solved = |side: &Side| self.solve(&side.prepared, &mut settled.clone()).ok();
+            let difference = |at: &dyn Fn(&Side) -> Option<Vec<f64>>| {
+                let [above, below] = sides.each_ref().map(|side| side.as_ref().map_or(Some(figures.clone()), at));
+                let slopes =
+                    above?.into_iter().zip(below?).map(|(above, below)| (above - below) / width).collect::<Vec<_>>();
+                (slopes.len() == figures.len()).then_some(slopes)
+            };
+            changes[index]
+                .as_ref()
+                .and_then(|_| difference(&replayed))
+                .or_else(|| difference(&solved))
+                .unwrap_or(vec![f64::NAN; figures.len()])
+        };
+        let slopes = sides.par_iter().enumerate().map(slopes_of).collect();
+        Ok(Gradient { figures, slopes })
+    }
+
+    fn replay(&self, bench: &Bench, reader: &Replay, side: &Side, settled: &[Option<Settled>]) -> Option<Vec<f64>> {
+        (self.target)(&side.prepared.plan, Run { bench, reader, detail: self.detail }, &mut settled.to_vec()).ok()
+    }
+}

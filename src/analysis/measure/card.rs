@@ -1,0 +1,208 @@
+//! Reads `.meas` in the forms of ngspice, LTspice, HSPICE and Xyce.
+
+use super::{Crossing, Event, Form, Measure, Reduction};
+use crate::analysis::outputs::{Probes, unit_of};
+use crate::netlist::{Cursor, Expr, Formula, Word};
+use crate::source::{Fallible, Fault, Span, closest};
+
+const USAGE: &str = ".meas ac NAME max|min|avg|rms|integ EXPR [from= to=], find EXPR at=F, when EXPR=LEVEL, trig ... targ ..., or param EXPR";
+
+const REDUCTIONS: [(&str, Reduction); 10] = [
+    ("max", Reduction::Max),
+    ("min", Reduction::Min),
+    ("max_at", Reduction::MaxAt),
+    ("min_at", Reduction::MinAt),
+    ("pp", Reduction::PeakToPeak),
+    ("avg", Reduction::Average),
+    ("rms", Reduction::Rms),
+    ("integ", Reduction::Integral),
+    ("integral", Reduction::Integral),
+    ("integrate", Reduction::Integral),
+];
+const OTHER_FORMS: [&str; 7] = ["find", "deriv", "derivative", "when", "trig", "param", "eqn"];
+const OTHER_ANALYSES: [&str; 11] =
+    ["tran", "dc", "op", "noise", "tf", "fft", "tran_cont", "ac_cont", "dc_cont", "noise_cont", "pss"];
+const KEYS: [&str; 8] = ["from", "to", "td", "rise", "fall", "cross", "val", "at"];
+/// Keys that only steer another program's report or optimiser.
+const HARMLESS_KEYS: [&str; 7] = ["goal", "weight", "minval", "precision", "print", "default_val", "failvalue"];
+
+/// Moves past the analysis and the name. `None` for a measure that is not offered.
+pub fn measure_name<'a>(cursor: &mut Cursor<'a>) -> Fallible<Option<Word<'a>>> {
+    if cursor.keyword(&OTHER_ANALYSES).is_some() {
+        return Ok(None);
+    }
+    cursor.keyword(&["ac", "sp"]);
+    let name =
+        cursor.word().ok_or_else(|| cursor.expected("the measure's name").hint(format!("the form is `{USAGE}`")))?;
+    let is_foreign = cursor
+        .clone()
+        .keyword(&["err", "err1", "err2", "err3", "error", "fft", "four", "duty", "freq", "on_time", "off_time"]);
+    Ok(is_foreign.is_none().then_some(name))
+}
+
+struct Reader<'r, 'p, 'a> {
+    cursor: Cursor<'a>,
+    probes: &'r mut Probes<'p, 'a>,
+    window: [Option<Formula>; 2],
+    /// Xyce's `output=freq`, which asks where an extreme is.
+    wants_place: bool,
+}
+
+impl Measure {
+    /// `cursor` stands after the name.
+    pub fn read<'a>(name: Word, span: Span, cursor: Cursor<'a>, probes: &mut Probes<'_, 'a>) -> Fallible<Measure> {
+        let mut reader = Reader { cursor, probes, window: [None, None], wants_place: false };
+        let (mut form, mut unit) = reader.form()?;
+        reader.options(None)?;
+        if !reader.cursor.is_done() {
+            return Err(reader.cursor.expected("the end of the measure").hint(format!("the form is `{USAGE}`")));
+        }
+        if let (Form::Reduce(reduction @ (Reduction::Max | Reduction::Min), _), true) = (&mut form, reader.wants_place)
+        {
+            (*reduction, unit) = (if *reduction == Reduction::Max { Reduction::MaxAt } else { Reduction::MinAt }, "Hz");
+        }
+        if let [Some(Formula::Constant(from)), Some(Formula::Constant(to))] = reader.window
+            && from.re > to.re
+        {
+            return Err(Fault::new("`from=` is above `to=`").hint("put the lower frequency first"));
+        }
+        Ok(Measure { name: name.text.into(), span, unit, form, window: reader.window })
+    }
+}
+
+impl<'a> Reader<'_, '_, 'a> {
+    fn form(&mut self) -> Fallible<(Form, &'static str)> {
+        let expected = self.cursor.expected("the kind of measure");
+        let word = self.cursor.word().map_or("", |word| word.text);
+        if let Some(&(_, reduction)) = REDUCTIONS.iter().find(|(name, _)| *name == word) {
+            let expr = self.cursor.expr()?;
+            let unit = match reduction {
+                Reduction::MaxAt | Reduction::MinAt => "Hz",
+                Reduction::Integral => "",
+                _ => unit_of(&expr),
+            };
+            return Ok((Form::Reduce(reduction, self.real_trace(&expr)?), unit));
+        }
+        Ok(match word {
+            "find" | "deriv" | "derivative" => {
+                let mut expr = self.cursor.expr()?;
+                if word != "find" {
+                    expr = Expr { span: expr.span, kind: crate::netlist::ExprKind::Call("deriv", vec![expr]) };
+                }
+                let of = self.real_trace(&expr)?;
+                self.options(None)?;
+                if self.cursor.keyword(&["when"]).is_none() && self.cursor.clone().keyword(&["at"]).is_none() {
+                    return Err(self.cursor.expected("`at=` or `when`").hint("as in `find vdb(out) at=1meg`"));
+                }
+                (Form::Find(of, self.event()?), unit_of(&expr))
+            }
+            "when" => (Form::When(self.event()?), "Hz"),
+            "trig" => {
+                let trigger = self.event()?;
+                self.cursor
+                    .keyword(&["targ"])
+                    .ok_or_else(|| self.cursor.expected("`targ`").hint("`trig` needs a target"))?;
+                (Form::Interval(trigger, self.event()?), "Hz")
+            }
+            "param" | "eqn" => {
+                self.cursor.eat("=");
+                let expr = self.cursor.expr()?;
+                (Form::Parameter(self.real_trace(&expr)?), "")
+            }
+            _ => {
+                let meant = closest(word, REDUCTIONS.iter().map(|(name, _)| *name).chain(OTHER_FORMS));
+                return Err(expected
+                    .hint(meant.map_or(format!("the form is `{USAGE}`"), |meant| format!("did you mean `{meant}`?"))));
+            }
+        })
+    }
+
+    fn real_trace(&mut self, expr: &Expr) -> Fallible<Formula> {
+        let scope = self.probes.scope;
+        let formula = scope.compile(expr, self.probes)?;
+        if !formula.is_real() {
+            let fault = Fault::at(expr.span, "this is complex; its real part is measured, as in ngspice and Xyce");
+            scope.context.report(fault.hint("write `mag(...)`, `db(...)` or `re(...)`").warning());
+        }
+        Ok(formula)
+    }
+
+    /// A number after `key` or `key=`, which may name other measures.
+    fn scalar(&mut self) -> Fallible<Formula> {
+        self.cursor.eat("=");
+        let (expr, scope) = (self.cursor.expr()?, self.probes.scope);
+        let formula = scope.compile(&expr, self.probes)?;
+        if !self.probes.outputs.is_scalar(&formula) {
+            return Err(
+                Fault::at(expr.span, "this must be one number").hint("use a value, a parameter or another measure")
+            );
+        }
+        formula.constant().map_or(Ok(0.0), |_| crate::netlist::real_constant(&formula, expr.span)).map(|_| formula)
+    }
+
+    /// `at=F`, `EXPR=LEVEL` or `EXPR val=LEVEL`, with its options.
+    fn event(&mut self) -> Fallible<Event> {
+        if self.cursor.keyword(&["at"]).is_some() {
+            let event = Event::At(self.scalar()?);
+            return self.options(None).map(|()| event);
+        }
+        let expr = self.cursor.list_item()?;
+        let of = self.real_trace(&expr)?;
+        self.cursor.keyword(&["val"]);
+        if !self.cursor.eat("=")
+            && !self.cursor.clone().word().is_some_and(|word| crate::netlist::parse_number(word.text).is_some())
+        {
+            return Err(self.cursor.expected("`=` and a level").hint("as in `when vdb(out)=-3`"));
+        }
+        let level = self.cursor.expr()?;
+        let mut crossing = Crossing { of, level: self.real_trace(&level)?, rising: None, count: 1, start: None };
+        self.options(Some(&mut crossing))?;
+        Ok(Event::Crossing(Box::new(crossing)))
+    }
+
+    fn options(&mut self, mut crossing: Option<&mut Crossing>) -> Fallible<()> {
+        loop {
+            let mut ahead = self.cursor.clone();
+            let Some(key) = ahead.word().filter(|key| !matches!(key.text, "at" | "when" | "targ")) else {
+                return Ok(());
+            };
+            self.cursor = ahead;
+            match (key.text, crossing.as_deref_mut()) {
+                ("from", _) | ("td", None) => self.window[0] = Some(self.scalar()?),
+                ("to", _) => self.window[1] = Some(self.scalar()?),
+                ("td", Some(crossing)) => crossing.start = Some(self.scalar()?),
+                ("last", Some(crossing)) => crossing.count = -1,
+                ("rise" | "fall" | "cross", Some(crossing)) => {
+                    crossing.rising = (key.text != "cross").then_some(key.text == "rise");
+                    crossing.count = self.count(key)?;
+                }
+                (other, _) if other == "output" || HARMLESS_KEYS.contains(&other) => {
+                    self.cursor.eat("=");
+                    self.wants_place |= self.cursor.skip_item().text == "freq" && other == "output";
+                }
+                (other, _) => {
+                    let hint = crate::source::did_you_mean(
+                        other,
+                        KEYS.into_iter().filter(|known| *known != other),
+                        &format!("the form is `{USAGE}`"),
+                    );
+                    return Err(Fault::at(key.span, format!("this measure has no use for `{other}`")).hint(hint));
+                }
+            }
+        }
+    }
+
+    fn count(&mut self, key: Word) -> Fallible<i64> {
+        self.cursor.eat("=");
+        if self.cursor.keyword(&["last"]).is_some() {
+            return Ok(-1);
+        }
+        let count = self.probes.scope.real(&self.cursor.expr()?)?;
+        if count == 0.0 || count.fract() != 0.0 {
+            return Err(
+                Fault::at(key.span, format!("`{}` must be a whole number or `last`", key.text)).hint("the first is 1")
+            );
+        }
+        Ok(count.clamp(-1e15, 1e15) as i64)
+    }
+}

@@ -1,0 +1,155 @@
+//! `.meas ac`: one number from a sweep. Between grid points a trace is a straight line.
+
+mod card;
+mod curve;
+
+use num_complex::Complex64 as C64;
+
+pub use self::card::measure_name;
+use self::curve::Curve;
+use super::reading::Columns;
+use super::results::Value;
+use crate::netlist::Formula;
+use crate::source::Span;
+
+pub struct Measure {
+    pub name: String,
+    pub span: Span,
+    unit: &'static str,
+    form: Form,
+    /// `from=` and `to=`.
+    window: [Option<Formula>; 2],
+}
+
+enum Form {
+    Reduce(Reduction, Formula),
+    Find(Formula, Event),
+    When(Event),
+    /// From a trigger to a target.
+    Interval(Event, Event),
+    /// As in Xyce, an expression of outputs has its value at the last frequency.
+    Parameter(Formula),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Reduction {
+    Max,
+    Min,
+    MaxAt,
+    MinAt,
+    PeakToPeak,
+    Average,
+    Rms,
+    Integral,
+}
+
+enum Event {
+    At(Formula),
+    Crossing(Box<Crossing>),
+}
+
+struct Crossing {
+    of: Formula,
+    level: Formula,
+    /// Whether it must rise, or must fall, or may do either.
+    rising: Option<bool>,
+    /// From 1 for the first, or from -1 for the last.
+    count: i64,
+    /// `td=`: where the search starts.
+    start: Option<Formula>,
+}
+
+/// A sweep's inputs.
+#[derive(Clone, Copy)]
+pub struct Swept<'s> {
+    pub grid: &'s [f64],
+    pub inputs: &'s Columns,
+}
+
+impl Swept<'_> {
+    fn scalar(self, formula: &Formula) -> f64 {
+        formula.constant().unwrap_or_else(|| formula.column(self.grid, self.inputs)[0]).re
+    }
+
+    fn curve(self, formula: &Formula) -> Curve {
+        let values = formula.column(self.grid, self.inputs);
+        Curve::new(self.grid, values.iter().map(|value: &C64| value.re), matches!(formula.outermost(), Some(("ph", _))))
+    }
+}
+
+impl Measure {
+    /// NaN if it finds nothing.
+    pub fn evaluate(&self, swept: Swept) -> Value {
+        let window = self.limits(swept);
+        let (value, scale) = match &self.form {
+            Form::Reduce(reduction, of) => reduce(*reduction, &swept.curve(of), window),
+            Form::Find(of, event) => {
+                let curve = swept.curve(of);
+                (curve.at(event.frequency(swept, window)), curve.scale())
+            }
+            Form::When(event) => (event.frequency(swept, window), 0.0),
+            Form::Interval(trigger, target) => {
+                let (from, to) = (trigger.frequency(swept, window), target.frequency(swept, window));
+                (to - from, to.abs())
+            }
+            Form::Parameter(formula) => (swept.curve(formula).last_before(window.1), 0.0),
+        };
+        let value = Value::new(&self.name, self.unit, value + 0.0);
+        Value { scale: if scale.is_finite() { value.scale.max(scale) } else { value.scale }, ..value }
+    }
+
+    /// For a maximum or a minimum, every value that competes for it. Each is smooth where their extreme is not.
+    pub fn candidates(&self, swept: Swept) -> Option<Vec<f64>> {
+        let Form::Reduce(Reduction::Max | Reduction::Min, of) = &self.form else { return None };
+        Some(swept.curve(of).samples(self.limits(swept)).into_iter().map(|(_, value)| value).collect())
+    }
+
+    fn limits(&self, swept: Swept) -> (f64, f64) {
+        let [from, to] = self.window.each_ref().map(|limit| limit.as_ref().map(|formula| swept.scalar(formula)));
+        (from.unwrap_or(f64::NEG_INFINITY), to.unwrap_or(f64::INFINITY))
+    }
+}
+
+/// The value, and the size of what it came from.
+fn reduce(reduction: Reduction, curve: &Curve, window: (f64, f64)) -> (f64, f64) {
+    let extreme = |sign: f64| {
+        let better = |best: (f64, f64), next: (f64, f64)| {
+            if next.1.is_nan() || sign * next.1 > sign * best.1 { next } else { best }
+        };
+        let (frequency, value) = curve.samples(window).into_iter().reduce(better).unwrap_or((f64::NAN, f64::NAN));
+        (if value.is_nan() { value } else { frequency }, value)
+    };
+    let mean = |of: fn(f64) -> f64| {
+        let (area, width) = curve.integral(window, of);
+        if width == 0.0 { of(extreme(1.0).1) } else { area / width }
+    };
+    match reduction {
+        Reduction::Max => (extreme(1.0).1, curve.scale()),
+        Reduction::Min => (extreme(-1.0).1, curve.scale()),
+        Reduction::MaxAt => (extreme(1.0).0, 0.0),
+        Reduction::MinAt => (extreme(-1.0).0, 0.0),
+        Reduction::PeakToPeak => (extreme(1.0).1 - extreme(-1.0).1, curve.scale()),
+        Reduction::Average => (mean(|value| value), curve.scale()),
+        Reduction::Rms => (mean(|value| value * value).sqrt(), curve.scale()),
+        Reduction::Integral => {
+            let (area, width) = curve.integral(window, |value| value);
+            (area, width * curve.scale())
+        }
+    }
+}
+
+impl Event {
+    fn frequency(&self, swept: Swept, (from, to): (f64, f64)) -> f64 {
+        let crossing = match self {
+            Event::At(frequency) => return swept.scalar(frequency),
+            Event::Crossing(crossing) => crossing,
+        };
+        let start = crossing.start.as_ref().map_or(from, |start| swept.scalar(start));
+        let mut found = swept.curve(&crossing.of).crossings(&swept.curve(&crossing.level));
+        found.retain(|&(at, rises)| {
+            at >= from && at >= start && at <= to && crossing.rising.is_none_or(|wanted| wanted == rises)
+        });
+        let place = if crossing.count > 0 { crossing.count - 1 } else { found.len() as i64 + crossing.count };
+        usize::try_from(place).ok().and_then(|place| found.get(place)).map_or(f64::NAN, |found| found.0)
+    }
+}

@@ -1,0 +1,175 @@
+//! `.pulse`: one source's band-limited pulse, as the antenna radiates it or as it arrives in the circuit.
+//!
+//! With the drive's spectrum S, the band's window W and a response H per unit of drive:
+//!
+//! ```text
+//! radiated  E = H·S·W        ideal  R = jω·S·W        aligned  j·Σ|H_n|·S·W
+//! fidelity = max over τ of  Re ∫ E·conj(R)·exp(jωτ) df / (‖E‖·‖R‖)
+//! ```
+//!
+//! The grid has the band's exact edges, with trapezoid weights. It grows by the golden ratio until two grids agree.
+//! They share almost no point, so neither a sharp resonance nor a long delay can fool both alike.
+
+mod card;
+mod figures;
+mod peak;
+mod shape;
+mod signal;
+mod waveforms;
+
+use self::figures::{Figures, Moments, Response};
+use self::shape::{Shape, Window};
+use self::signal::Grid;
+use super::evaluate::{Detail, Run};
+use super::outputs::{Outputs, TraceSpec};
+use super::reading::{Drive, Quantity, Query, Reading};
+use super::results::{Axis, Kind, Outcome, Value};
+use crate::antenna::Direction;
+use crate::source::{Fallible, Fault, Span};
+
+pub struct Pulse {
+    pub span: Span,
+    pub label: String,
+    pub source: u32,
+    pub band: (f64, f64),
+    pub beam: Option<Beam>,
+    amplitude: f64,
+    drives_current: bool,
+    shape: Shape,
+    window: Window,
+    reference: Reference,
+    outputs: Outputs,
+    probes: Vec<TraceSpec>,
+    /// Whether the first probe was asked for, and so has a fidelity where there is no beam.
+    judges_probe: bool,
+    /// `tstart=`, `tstop=` and `tstep=`.
+    times: [Option<f64>; 3],
+}
+
+/// Where the radiated pulse is observed.
+pub struct Beam {
+    pub direction: Direction,
+    /// Of θ̂ and φ̂, those that count. With both, the polarisation is the one that carries the most energy.
+    components: &'static [usize],
+    /// The radiators whose own fields are wanted, each with its value's name if it has a dominant frequency.
+    elements: Vec<(u32, Option<String>)>,
+}
+
+/// What the response is compared with.
+enum Reference {
+    Derivative,
+    Drive,
+    File(Shape),
+}
+
+/// A grid that is fine enough, with the times at which the peaks lie on it.
+#[derive(Clone, Copy)]
+pub struct Settled {
+    points: usize,
+    moments: Option<Moments>,
+}
+
+const FEWEST_POINTS: usize = 257;
+const MOST_POINTS: usize = 140_000;
+
+impl Pulse {
+    pub fn value_names(&self) -> Vec<&str> {
+        let judged = ["fidelity", "fidelity_abs", "peak", "delay"]
+            .into_iter()
+            .filter(|_| self.beam.is_some() || self.judges_probe);
+        let elements = self.beam.iter().flat_map(|beam| &beam.elements);
+        let aligned = elements.clone().take(1).map(|_| "fidelity_aligned");
+        judged.chain(aligned).chain(elements.filter_map(|(_, name)| name.as_deref())).collect()
+    }
+
+    /// The probes' readings, then the whole field's components, and then each element's.
+    pub fn readings(&self, detail: Detail) -> Vec<Reading> {
+        let mut readings = self.outputs.readings();
+        if let Some(beam) = &self.beam {
+            let elements = beam.elements.iter().filter(|_| detail != Detail::Lean).map(|(part, _)| Some(*part));
+            for only in std::iter::once(None).chain(elements) {
+                readings.extend(beam.components.iter().map(|&component| Reading {
+                    drive: Drive::Alone(self.source),
+                    quantity: Quantity::Field { toward: beam.direction.into(), component, only },
+                }));
+            }
+        }
+        readings
+    }
+
+    fn respond(&self, analysis: usize, points: usize, run: Run) -> Fallible<Response> {
+        let grid = Grid::new(self.band, points);
+        let (frequencies, readings) = (grid.solved_frequencies(), self.readings(run.detail));
+        let columns =
+            run.reader.read(Query { analysis, sweep: &frequencies, points: &frequencies, readings: &readings })?;
+        Response::new(self, grid, &frequencies, columns)
+    }
+
+    /// With `settled` given, that grid is used as it is. Otherwise it is found, and left there.
+    pub fn evaluate(&self, analysis: usize, run: Run, settled: &mut Option<Settled>) -> Fallible<Outcome> {
+        let (response, figures) = match *settled {
+            Some(Settled { points, moments }) => {
+                let response = self.respond(analysis, points, run)?;
+                let figures = response.figures(moments)?;
+                (response, figures)
+            }
+            None => self.settle(analysis, run)?,
+        };
+        *settled = Some(Settled { points: response.grid.points, moments: figures.map(|figures| figures.moments) });
+        let mut outcome = Outcome::new(Kind::Pulse, Axis::new("time", "s", Vec::new()));
+        outcome.label = self.label.clone();
+        if let Some(figures) = figures {
+            outcome.values = self.values(&response, figures);
+        }
+        if run.detail == Detail::Traces {
+            (outcome.axis.values, outcome.traces) = waveforms::draw(self, &response, figures)?;
+        }
+        Ok(outcome)
+    }
+
+    fn settle(&self, analysis: usize, run: Run) -> Fallible<(Response, Option<Figures>)> {
+        const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
+        // The grid's period must hold the drive itself.
+        let for_drive = 3.0 * (self.band.1 - self.band.0) * self.shape.duration();
+        let mut coarse = self.respond(analysis, FEWEST_POINTS.max((for_drive as usize).min(MOST_POINTS)), run)?;
+        let mut before = coarse.figures(None)?;
+        loop {
+            let points = ((coarse.grid.points - 1) as f64 * GOLDEN_RATIO) as usize | 1;
+            let fine = self.respond(analysis, points + 1, run)?;
+            let figures = fine.figures(None)?;
+            if figures.zip(before).is_none_or(|(now, before)| now.agrees_with(&before))
+                && fine.has_the_shape_of(&coarse)
+            {
+                return Ok((fine, figures));
+            }
+            if points > MOST_POINTS {
+                let fault = Fault::at(
+                    self.span,
+                    format!("this pulse has not settled with {points} frequencies, so it may be wrong"),
+                );
+                run.bench.warn(
+                    fault.hint("the circuit rings for ever or has a very long delay; add loss, or narrow the band"),
+                );
+                return Ok((fine, figures));
+            }
+            (coarse, before) = (fine, figures);
+        }
+    }
+
+    fn judged_unit(&self) -> &'static str {
+        self.probes.first().filter(|_| self.beam.is_none()).map_or("V", |probe| probe.unit)
+    }
+
+    fn values(&self, response: &Response, figures: Figures) -> Vec<Value> {
+        let mut values =
+            vec![Value::new("fidelity", "%", figures.fidelity), Value::new("fidelity_abs", "%", figures.fidelity_abs)];
+        values.extend(figures.aligned.map(|aligned| Value::new("fidelity_aligned", "%", aligned)));
+        values.push(Value::new("peak", self.judged_unit(), figures.peak));
+        let delay = Value::new("delay", "s", figures.moments.best_match);
+        values.push(Value { scale: delay.scale.max(self.band.1.recip()), ..delay });
+        let names = self.beam.iter().flat_map(|beam| &beam.elements).map(|(_, name)| name.as_ref());
+        let dominant = names.zip(response.dominant_frequencies());
+        values.extend(dominant.filter_map(|(name, frequency)| Some(Value::new(name?, "Hz", frequency))));
+        values
+    }
+}

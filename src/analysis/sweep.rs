@@ -1,0 +1,85 @@
+//! `.ac`, `.sp` and `.lin`: the cards that ask for a sweep over frequency.
+
+use super::grid::{self, DataTable, next_number};
+use crate::netlist::{Cursor, Scope};
+use crate::source::{Fallible, Fault, Span, did_you_mean, limits};
+
+const USAGE: &str = ".ac lin|dec|oct POINTS START STOP, or .ac list F1 F2 ...";
+
+#[derive(Clone)]
+pub struct Sweep {
+    /// In the order given.
+    pub frequencies: Vec<f64>,
+}
+
+impl Sweep {
+    /// `cards` are searched for a `.data` table.
+    pub fn read(mut cursor: Cursor, cards: &[Span], scope: &Scope) -> Fallible<Sweep> {
+        let mut fields = cursor.fields()?;
+        if let Some(after_comma) = fields
+            .all()
+            .iter()
+            .find(|field| field.follows_digit_and_comma)
+            .filter(|_| fields.all().len() > 4 && fields.all()[0].value.text != "list")
+        {
+            return Err(after_comma.decimal_comma());
+        }
+        let frequencies = match (fields.named("data"), fields.keyword(&["lin", "dec", "oct", "list", "poi"])) {
+            (Some(name), _) => {
+                let table = DataTable::find(name.value, cards, scope)?;
+                if !matches!(table.columns[..], ["freq" | "hertz"]) {
+                    return Err(Fault::at(name.span(), "a sweep's table must have the one column `freq`")
+                        .hint("step the other columns with `.step data=NAME`"));
+                }
+                table.values
+            }
+            (None, Some("list")) => grid::listed(&mut fields, scope)?,
+            (None, Some("poi")) => fields.positional().map_or(Ok(Vec::new()), |_| grid::listed(&mut fields, scope))?,
+            (None, Some(spacing)) => {
+                let count = grid::whole(
+                    next_number(&mut fields, scope, "the number of points", USAGE)?,
+                    "the number of points",
+                )?;
+                let (start, _) = next_number(&mut fields, scope, "the first frequency", USAGE)?;
+                let (stop, span) = next_number(&mut fields, scope, "the last frequency", USAGE)?;
+                if stop < start {
+                    return Err(Fault::at(span, "the sweep ends below its start")
+                        .hint("put the lower frequency first; `meg` is mega, and `m` milli"));
+                }
+                // ngspice's `.sp` ends with a switch for noise.
+                fields.keyword(&["0", "1"]);
+                match spacing {
+                    "lin" => grid::linear(limits::POINTS.check(if start == stop { 1.0 } else { count })?, start, stop),
+                    _ => {
+                        grid::geometric(if spacing == "dec" { 10.0 } else { 2.0 }, count, start, stop, limits::POINTS)?
+                    }
+                }
+            }
+            (None, None) => match fields.all() {
+                [only] if only.looks_numeric() => grid::listed(&mut fields, scope)?,
+                other => {
+                    let word = other.first().map_or("", |field| field.value.text);
+                    let hint = did_you_mean(word, ["lin", "dec", "oct", "list"], &format!("the form is `{USAGE}`"));
+                    return Err(Fault::new("a sweep needs `lin`, `dec`, `oct` or `list`").hint(hint));
+                }
+            },
+        };
+        fields.finish("a sweep", ["data"].into_iter(), USAGE)?;
+        Sweep::over(frequencies)
+    }
+
+    pub fn over(frequencies: Vec<f64>) -> Fallible<Sweep> {
+        limits::POINTS.check(frequencies.len() as f64)?;
+        if frequencies.is_empty() || !frequencies.iter().all(|frequency| (0.0..=1e30).contains(frequency)) {
+            return Err(
+                Fault::new("a sweep needs frequencies from 0 to 1e30 Hz").hint("check their signs and suffixes")
+            );
+        }
+        Ok(Sweep { frequencies })
+    }
+}
+
+/// The lowest and the highest of some numbers.
+pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)))
+}

@@ -1,0 +1,184 @@
+//! `.step` and `.mc`: which variants of the circuit are run.
+
+use std::sync::Arc;
+
+use super::grid::{self, DataTable, next_number};
+use super::options::Options;
+use crate::circuit::{Loaded, PartTolerance, Settings, TopLevel, Trial, outline};
+use crate::netlist::Cursor;
+use crate::source::{Fallible, Fault, Faults, Span, limits};
+
+const USAGE: &str = ".step [lin|dec|oct] [param] NAME START STOP STEP, or .step [param] NAME list V1 V2 ...";
+
+/// One `.step` card: some names, and for each step a value for each.
+struct Stepping {
+    card: Span,
+    names: Vec<String>,
+    values: Vec<f64>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Trials {
+    pub card: Span,
+    pub count: usize,
+    seed: u64,
+}
+
+/// The first `.step` card is the outermost loop. Each step is run as it stands, and then once for each trial.
+#[derive(Default)]
+pub struct Variants {
+    steppings: Vec<Stepping>,
+    pub trials: Option<Trials>,
+    base: Settings,
+}
+
+pub struct Variant {
+    pub settings: Settings,
+    pub step: Vec<(String, f64)>,
+}
+
+/// PSpice's `.mc` begins with a count, and means another thing.
+pub fn is_own_monte_carlo(after_keyword: &Cursor) -> bool {
+    after_keyword.clone().field().is_ok_and(|first| first.is_none_or(|first| first.key.is_some()))
+}
+
+impl Variants {
+    pub fn read(loaded: &Loaded, settings: &Settings, faults: &mut Faults) -> Variants {
+        let mut variants = Variants { base: settings.clone(), ..Variants::default() };
+        if ![".step", ".mc", ".tolerance", ".temp"].iter().any(|keyword| loaded.sources().mentions(keyword)) {
+            return variants;
+        }
+        outline(loaded, settings, |top| {
+            for &card in &top.dot_cards {
+                faults.keep(variants.card(card, &top).map_err(|fault| fault.or_at(card)));
+            }
+        });
+        if faults.has_errors() {
+            (variants.steppings, variants.trials) = (Vec::new(), None);
+        }
+        variants
+    }
+
+    fn card(&mut self, card: Span, top: &TopLevel) -> Fallible<()> {
+        let mut cursor = top.scope.cursor(card);
+        let stepping = match cursor.word().map_or("", |word| word.text) {
+            ".step" => read_step(card, cursor, top)?,
+            ".temp" => match top.scope.reals(cursor.advance(cursor.rest().len())) {
+                Ok(values) if values.len() > 1 => Stepping { card, names: vec!["temp".into()], values },
+                _ => return Ok(()),
+            },
+            ".tolerance" if !self.base.antenna_alone => {
+                Arc::make_mut(&mut self.base.tolerances).extend(PartTolerance::read(cursor, top.scope)?);
+                return Ok(());
+            }
+            ".mc" if is_own_monte_carlo(&cursor) && !self.base.antenna_alone => {
+                let mut options =
+                    Options { fields: cursor.fields()?, scope: top.scope, usage: ".mc [trials=100] [seed=1]" };
+                let count = options.whole("trials", 1, limits::STEPS.most as u64)?.unwrap_or(100) as usize;
+                self.trials = Some(Trials { card, count, seed: options.whole("seed", 0, 1 << 53)?.unwrap_or(1) });
+                options.finish("`.mc`", &["trials", "seed"])?;
+                return self.check_count();
+            }
+            _ => return Ok(()),
+        };
+        if let Some(earlier) =
+            self.steppings.iter().find(|earlier| earlier.names.iter().any(|name| stepping.names.contains(name)))
+        {
+            return Err(Fault::new("this is stepped twice")
+                .also(earlier.card, "first stepped here")
+                .hint("join the two lists"));
+        }
+        // A value that the caller sets holds still.
+        if !stepping.names.iter().all(|name| self.base.position(name).is_some()) {
+            self.steppings.push(stepping);
+        }
+        self.check_count()
+    }
+
+    fn check_count(&self) -> Fallible<()> {
+        let steps: f64 = self.steppings.iter().map(|each| each.count() as f64).product();
+        limits::STEPS.check(steps * self.trials.map_or(1, |trials| trials.count) as f64).map(drop)
+    }
+
+    pub fn steps(&self) -> usize {
+        self.steppings.iter().map(Stepping::count).product()
+    }
+
+    pub fn per_step(&self) -> usize {
+        1 + self.trials.map_or(0, |trials| trials.count)
+    }
+
+    pub fn count(&self) -> usize {
+        self.steps() * self.per_step()
+    }
+
+    pub fn get(&self, index: usize) -> Variant {
+        let (mut settings, mut step) = (self.base.clone(), Vec::new());
+        let trial = (index % self.per_step()) as u64;
+        settings.trial = self.trials.filter(|_| trial > 0).map(|trials| Trial { seed: trials.seed, index: trial });
+        let mut inner = self.count();
+        for stepping in &self.steppings {
+            inner /= stepping.count();
+            let row = &stepping.values[index / inner % stepping.count() * stepping.names.len()..];
+            for (name, &value) in stepping.names.iter().zip(row).filter(|(name, _)| self.base.position(name).is_none())
+            {
+                settings.set(name, value, Some(stepping.card));
+                step.push((name.clone(), value));
+            }
+        }
+        Variant { settings, step }
+    }
+}
+
+impl Stepping {
+    fn count(&self) -> usize {
+        self.values.len() / self.names.len()
+    }
+}
+
+impl Variant {
+    /// Such as `r1 = 100, trial 7`; empty if there is only one.
+    pub fn describe(&self) -> String {
+        let steps =
+            self.step.iter().map(|(name, value)| format!("{name} = {}", crate::source::spice_number(*value, 6)));
+        steps.chain(self.settings.trial.map(|trial| format!("trial {}", trial.index))).collect::<Vec<_>>().join(", ")
+    }
+}
+
+fn read_step(card: Span, mut cursor: Cursor, top: &TopLevel) -> Fallible<Stepping> {
+    const SPACINGS: [&str; 4] = ["lin", "dec", "oct", "list"];
+    let (scope, mut fields) = (top.scope, cursor.fields()?);
+    if let Some(name) = fields.named("data") {
+        fields.finish("`.step`", ["data"].into_iter(), ".step data=NAME")?;
+        let table = DataTable::find(name.value, &top.dot_cards, scope)?;
+        return Ok(Stepping {
+            card,
+            names: table.columns.into_iter().map(String::from).collect(),
+            values: table.values,
+        });
+    }
+    let before = fields.keyword(&SPACINGS);
+    fields.keyword(&["param"]);
+    let name =
+        fields.positional().ok_or_else(|| Fault::new("`.step` needs a name").hint(format!("the form is `{USAGE}`")))?;
+    let values = match before.or_else(|| fields.keyword(&SPACINGS)).unwrap_or("lin") {
+        "list" => grid::listed(&mut fields, scope)?,
+        spacing => {
+            let [start, stop, step] =
+                ["the start", "the end", "the step"].map(|what| next_number(&mut fields, scope, what, USAGE));
+            let (start, stop, step) = (start?.0, stop?.0, step?);
+            match spacing {
+                "lin" => grid::stepped(start, stop, step.0, limits::STEPS)?,
+                _ => grid::geometric(
+                    if spacing == "dec" { 10.0 } else { 2.0 },
+                    grid::whole(step, "the number of steps")?,
+                    start,
+                    stop,
+                    limits::STEPS,
+                )?,
+            }
+        }
+    };
+    fields.finish("`.step`", ["data"].into_iter(), USAGE)?;
+    Ok(Stepping { card, names: vec![name.value.text.into()], values })
+}

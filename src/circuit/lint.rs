@@ -1,0 +1,75 @@
+//! Warnings of what is legal but likely wrong.
+
+use super::{Circuit, is_ground};
+use crate::devices::{Kind, Pair, Sense};
+use crate::netlist::{Deck, Scope};
+use crate::source::{Fault, SourceMap, Span, closest, limits};
+
+pub(super) fn title_and_includes<'d>(circuit: &Circuit, deck: &'d Deck) -> impl Iterator<Item = Fault> + 'd {
+    let first_line = deck.sources.main().text.lines().next().unwrap_or("");
+    let lowered = first_line.to_lowercase();
+    let words: Vec<&str> = lowered.split_ascii_whitespace().take(4).collect();
+    let is_node = |name: &str| is_ground(name) || circuit.nodes.find(name).is_some();
+    let looks_like_card = match words[..] {
+        [card, ..] if card.starts_with('.') => card != ".title" && card[1..].starts_with(char::is_alphabetic),
+        [name, first, second, value] if name.chars().next().and_then(Kind::of_letter).is_some() => {
+            let has_value = value.starts_with(|c: char| c.is_ascii_digit() || c == '{') || matches!(value, "ac" | "dc");
+            (is_node(first) && is_node(second)) || (has_value && (is_node(first) || is_node(second)))
+        }
+        _ => false,
+    };
+    let title = looks_like_card.then(|| {
+        Fault::at(Span { start: 0, end: first_line.len() as u32 }, "the first line is the title, but looks like a card")
+            .hint("put a title above it, or it is left out of the circuit")
+    });
+    let includes = deck.missing.iter().map(|&name| {
+        Fault::at(name, format!("cannot find the file `{}`", deck.sources.written(name)))
+            .hint("it is skipped; a path is relative to the file that names it")
+    });
+    title.into_iter().chain(includes).map(Fault::warning)
+}
+
+/// Nodes with one connection, other than the `probed` ones and those whose name says that they are open.
+pub fn dangling_nodes(circuit: &Circuit, sources: &SourceMap, probed: impl Iterator<Item = Pair>) -> Vec<Fault> {
+    let mut connections = vec![(0_u8, 0); circuit.nodes.len()];
+    let mut connect = |node: u32, part: u32| {
+        if let Some((count, last)) = connections.get_mut(node as usize) {
+            (*count, *last) = (count.saturating_add(1), part);
+        }
+    };
+    probed.flat_map(|pair| [pair.0, pair.0, pair.1, pair.1]).chain([0, 0]).for_each(|node| connect(node, 0));
+    for (part, index) in circuit.parts.iter().zip(0..) {
+        part.pins.iter().for_each(|&pin| connect(pin, index));
+        for (sense, _) in part.controls() {
+            if let Sense::Voltage(Pair(plus, minus)) = *sense {
+                connect(plus, index);
+                connect(minus, index);
+            }
+        }
+    }
+    let dangling = connections.iter().zip(circuit.nodes.iter()).filter(|&(&(count, part), name)| {
+        let is_meant = |own: &str| own.starts_with("nc") || own.starts_with("open");
+        count == 1 && !name.rsplit('.').next().is_some_and(is_meant) && sources.is_in_main(circuit.part(part).span)
+    });
+    let warning = |(&(_, part), name): (&(u8, u32), &str)| {
+        let hint = match closest(name, circuit.nodes.iter().filter(|other| *other != name)) {
+            Some(other) if name.len() > 2 => format!("did you mean `{other}`?"),
+            _ => "if it is meant to be open, begin its name with `nc` or `open`".into(),
+        };
+        let message = format!("the node `{name}` is connected only to {}", circuit.quoted(part));
+        Fault::at(circuit.part(part).span, message).hint(hint).warning()
+    };
+    dangling.filter(|_| sources.main().origin.is_none()).take(limits::DIAGNOSTICS + 1).map(warning).collect()
+}
+
+/// The main file's parameters that nothing has used.
+pub fn unused_parameters(scope: &Scope) -> Vec<Fault> {
+    let own = scope.parameters.iter().filter(|parameter| scope.context.sources.is_in_main(parameter.name.span));
+    let unused = own.filter(|parameter| !parameter.is_used.get()).take(limits::DIAGNOSTICS + 1);
+    let warning = |name: crate::netlist::Word| {
+        Fault::at(name.span, format!("the parameter `{}` is never used", name.text))
+            .hint("use it or remove it")
+            .warning()
+    };
+    unused.map(|parameter| warning(parameter.name)).collect()
+}

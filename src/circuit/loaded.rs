@@ -1,0 +1,57 @@
+//! A netlist's cards, with the data files that they name. Each file is read once for all steps and trials.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use hashbrown::HashMap;
+
+use crate::formats::{nec, touchstone};
+use crate::netlist::Deck;
+use crate::source::{Error, Fallible, Fault, Files, Loader, Origin, SourceMap, Span};
+
+type ReadNetwork = Fallible<Arc<touchstone::Network>>;
+
+pub struct Loaded {
+    pub deck: Deck,
+    pub files: Files,
+    networks: Mutex<HashMap<(PathBuf, String), ReadNetwork>>,
+}
+
+impl Loaded {
+    /// Reads a netlist, or a NEC deck if the extension says so.
+    pub fn read(path: &Path, loader: Arc<dyn Loader>) -> Result<Loaded, Error> {
+        let (files, name) = (Files::new(loader), path.display().to_string());
+        let missing = || Fault::new(format!("cannot find the file {name}")).hint("check the path and its spelling");
+        let text = files.read(path)?.ok_or_else(missing)?;
+        let deck = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("nec")) {
+            let nec::Translation { netlist, line_offsets, warnings } =
+                nec::translate(&name, &text).map_err(|faults| faults.into_error(&SourceMap::default()))?;
+            let mut deck = Deck::read(path, netlist, Some(Origin { text, line_offsets }), &files)?;
+            warnings.into_iter().for_each(|warning| deck.faults.push(warning));
+            deck
+        } else {
+            Deck::read(path, text, None, &files)?
+        };
+        Ok(Loaded { deck, files, networks: Mutex::default() })
+    }
+
+    pub fn sources(&self) -> &SourceMap {
+        &self.deck.sources
+    }
+
+    /// The name and text of the file that a card names here.
+    pub fn text(&self, file: Span) -> Fallible<(String, String)> {
+        let found = self.files.require_beside(&self.sources().find(file).0.path, self.sources().written(file));
+        found.map(|(path, text)| (path.display().to_string(), text)).map_err(|fault| fault.or_at(file))
+    }
+
+    pub fn touchstone(&self, file: Span) -> Fallible<Arc<touchstone::Network>> {
+        let key = (self.sources().find(file).0.path.clone(), self.sources().written(file).to_owned());
+        let known = self.networks.lock().expect("no panic while locked").get(&key).cloned();
+        known.unwrap_or_else(|| {
+            let read = self.text(file).and_then(|(name, text)| touchstone::read(&name, &text));
+            let read = read.map(Arc::new).map_err(|fault| fault.or_at(file));
+            self.networks.lock().expect("no panic while locked").entry(key).or_insert(read).clone()
+        })
+    }
+}

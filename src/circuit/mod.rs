@@ -1,0 +1,139 @@
+//! Cards become a flat circuit of typed ids and SI numbers.
+
+mod antenna;
+mod call;
+mod elaborate;
+mod instance;
+mod lint;
+mod loaded;
+mod names;
+mod options;
+mod resolve;
+mod settings;
+mod tolerance;
+
+use std::ops::Range;
+
+pub use antenna::{AntennaCard, AntennaModel};
+pub use elaborate::{TopLevel, elaborate, outline};
+pub use lint::{dangling_nodes, unused_parameters};
+pub use loaded::Loaded;
+pub use names::Names;
+pub use settings::{Override, Settings, Trial};
+pub use tolerance::PartTolerance;
+
+use crate::devices::{self, Excitation, Part, Role};
+use crate::netlist::{Formula, Word};
+use crate::source::{Fallible, Fault, Span, did_you_mean};
+
+#[derive(Clone, Default)]
+pub struct Circuit {
+    /// Node 0 is ground. A name inside the instance `x1` begins with `x1.`.
+    pub nodes: Names,
+    /// The nodes that are not inside a subcircuit, without ground.
+    pub top_nodes: Vec<u32>,
+    pub part_names: Names,
+    pub parts: Vec<Part>,
+    /// The subcircuit instances at the top level.
+    pub instances: Vec<Instance>,
+    /// The top-level parameters, each with the span of its name.
+    pub parameters: Vec<(Span, Formula)>,
+    pub antenna: AntennaCard,
+    /// The independent sources and ports, in netlist order.
+    pub sources: Vec<(u32, Excitation)>,
+    /// The parts that are ports 1, 2, …, each with its reference resistance.
+    pub ports: Vec<(u32, f64)>,
+    /// The dipoles and wires.
+    pub radiators: Vec<u32>,
+    /// The parts that could not be read, each with its fault.
+    broken: hashbrown::HashMap<String, Fault>,
+}
+
+#[derive(Clone)]
+pub struct Instance {
+    pub name: Span,
+    pub card: Span,
+    /// The name of its subcircuit.
+    pub subcircuit: Span,
+    pub pins: Vec<u32>,
+    /// The values that its card passes in, each with the span of its name.
+    pub arguments: Vec<(Span, Formula)>,
+    pub parts: Range<usize>,
+}
+
+impl Circuit {
+    pub fn find_node(&self, name: Word) -> Fallible<u32> {
+        let found = self.nodes.find_path(name.text).or(is_ground(name.text).then_some(0));
+        found.ok_or_else(|| {
+            let hint = did_you_mean(name.text, self.nodes.iter(), "a node inside a subcircuit is written `x1.name`");
+            Fault::at(name.span, format!("there is no node `{}`", name.text)).hint(hint)
+        })
+    }
+
+    pub fn part_index(&self, name: &str) -> Option<u32> {
+        // ngspice writes `r.x1.r2` for `x1.r2`.
+        let without_letter = || name.split_once('.').filter(|(letter, _)| letter.len() == 1).map(|(_, rest)| rest);
+        self.part_names.find_path(name).or_else(|| self.part_names.find_path(without_letter()?))
+    }
+
+    pub fn find_part(&self, name: Word) -> Fallible<u32> {
+        self.part_index(name.text).ok_or_else(|| {
+            // The same fault again is shown once, where a new one would mislead.
+            if let Some(fault) = self.broken.get(name.text) {
+                return fault.clone();
+            }
+            let otherwise = "a part inside a subcircuit is written `x1.name`";
+            Fault::at(name.span, format!("there is no part `{}`", name.text)).hint(did_you_mean(
+                name.text,
+                self.part_names.iter(),
+                otherwise,
+            ))
+        })
+    }
+
+    /// Whether every part could be read. If not, what seems to be missing may only be broken.
+    pub fn is_whole(&self) -> bool {
+        self.broken.is_empty()
+    }
+
+    pub fn part(&self, index: u32) -> &Part {
+        &self.parts[index as usize]
+    }
+
+    /// The part's name in backticks, for messages.
+    pub fn quoted(&self, part: u32) -> String {
+        format!("`{}`", self.part_names.get(part))
+    }
+
+    pub fn excitation(&self, part: u32) -> Option<Excitation> {
+        self.sources.binary_search_by_key(&part, |source| source.0).ok().map(|place| self.sources[place].1)
+    }
+
+    /// The antenna without the circuit around it, and with a port at each feed.
+    pub fn antenna_alone(&self) -> Fallible<Circuit> {
+        let mut alone = Circuit { antenna: self.antenna.clone(), ..Circuit::default() };
+        alone.nodes.intern("0");
+        let kept = self.parts.iter().zip(0..).filter(|(part, _)| matches!(part.kind.role, Role::Radiator | Role::Feed));
+        for (part, index) in kept {
+            let (name, mut part) = (self.part_names.get(index), part.clone());
+            if !part.pins.is_empty() {
+                let node = alone.nodes.intern(name).0;
+                part.pins = [node, 0].into_iter().collect();
+                alone.top_nodes.push(node);
+                alone.part_names.intern(&format!("p{node}"));
+                alone.parts.push(devices::antenna_port(node, part.span));
+            }
+            alone.part_names.intern(name);
+            alone.parts.push(part);
+        }
+        if alone.top_nodes.is_empty() {
+            return Err(Fault::new("the netlist has no antenna with ports").hint("add a `dipole` or a `feed`"));
+        }
+        alone.resolve_links().into_iter().next().map_or(Ok(()), Err)?;
+        alone.list_roles().map(|()| alone)
+    }
+}
+
+fn is_ground(name: &str) -> bool {
+    matches!(name, "0" | "gnd" | "gnd!")
+}

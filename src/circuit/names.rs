@@ -1,0 +1,65 @@
+//! Names numbered in order of arrival, all in one string so that millions of them stay small.
+
+use std::hash::BuildHasher;
+
+use hashbrown::hash_table::Entry;
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+#[derive(Clone, Default)]
+pub struct Names {
+    text: String,
+    ends: Vec<u32>,
+    index: HashTable<u32>,
+    hasher: DefaultHashBuilder,
+}
+
+fn slice<'t>(text: &'t str, ends: &[u32], id: u32) -> &'t str {
+    let start = (id as usize).checked_sub(1).map_or(0, |before| ends[before]);
+    &text[start as usize..ends[id as usize] as usize]
+}
+
+impl Names {
+    pub fn with_capacity(count: usize) -> Names {
+        Names { ends: Vec::with_capacity(count), index: HashTable::with_capacity(count), ..Names::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
+    pub fn get(&self, id: u32) -> &str {
+        slice(&self.text, &self.ends, id)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.len() as u32).map(|id| self.get(id))
+    }
+
+    pub fn find(&self, name: &str) -> Option<u32> {
+        self.index.find(self.hasher.hash_one(name), |&id| self.get(id) == name).copied()
+    }
+
+    /// Also takes the `x1:name` of LTspice and Xyce.
+    pub fn find_path(&self, name: &str) -> Option<u32> {
+        self.find(name).or_else(|| name.contains(':').then(|| self.find(&name.replace(':', ".")))?)
+    }
+
+    /// The name's number, and whether it is new.
+    pub fn intern(&mut self, name: &str) -> (u32, bool) {
+        let Names { text, ends, index, hasher } = self;
+        let rehash = |&id: &u32| hasher.hash_one(slice(text, ends, id));
+        match index.entry(hasher.hash_one(name), |&id| slice(text, ends, id) == name, rehash) {
+            Entry::Occupied(known) => (*known.get(), false),
+            Entry::Vacant(place) => {
+                let id = *place.insert(ends.len() as u32).get();
+                text.push_str(name);
+                ends.push(text.len() as u32);
+                (id, true)
+            }
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! What can be settled only once every part is known: the user's overrides, links between parts, and port numbers.
+
+use std::cell::Cell;
+
+use super::{Circuit, Override, Settings};
+use crate::devices::{Parameter, Role, excitation_of};
+use crate::netlist::{Context, Scope, Word};
+use crate::source::{Fallible, Fault, did_you_mean, limits};
+
+impl Circuit {
+    /// Evaluates the top-level parameters. One that a library defines and nobody uses need not make sense.
+    pub(super) fn list_parameters(&mut self, scope: &Scope) {
+        for parameter in &scope.parameters {
+            let span = parameter.name.span;
+            if parameter.is_used.get() || scope.context.sources.is_in_main(span) {
+                self.parameters.extend(scope.context.keep(scope.parameter_value(parameter)).map(|value| (span, value)));
+            }
+        }
+    }
+
+    /// The part and the parameter that `PART` or `PART.KEY` names.
+    pub fn find_value(&self, name: &str) -> Option<(u32, &'static Parameter)> {
+        if let Some(part) = self.part_index(name) {
+            return Some((part, self.part(part).kind.parameters.first()?));
+        }
+        let (part, key) = name.rsplit_once(['.', ':'])?;
+        let part = self.part_index(part)?;
+        Some((part, self.part(part).kind.parameter(key)?))
+    }
+
+    /// Gives parts the overrides that no parameter took, and returns the places of those that are still left.
+    pub(super) fn apply_overrides(&mut self, settings: &Settings, used: &[Cell<bool>], scope: &Scope) -> Vec<usize> {
+        let mut left = Vec::new();
+        for (place, Override { name, value, .. }) in settings.overrides.iter().enumerate() {
+            match self.find_value(name) {
+                _ if used[place].get() || scope.own_parameter(name).is_some() => {}
+                Some((part, parameter)) => {
+                    self.parts[part as usize].set(parameter, *value);
+                    if parameter.is_inert {
+                        let fault = Fault::at(self.part(part).span, format!("setting `{name}` changes only a bias"));
+                        let hint = format!("the amplitude is `{}.ac`", self.part_names.get(part));
+                        scope.context.report(fault.hint(hint).warning());
+                    }
+                }
+                None => left.push(place),
+            }
+        }
+        left
+    }
+
+    pub(super) fn unknown_override(&self, unknown: &Override, scope: &Scope) -> Fault {
+        let name = unknown.name.as_str();
+        let part =
+            name.rsplit_once(['.', ':']).and_then(|(part, key)| Some((self.part(self.part_index(part)?).kind, key)));
+        let known = scope.parameters.iter().map(|parameter| parameter.name.text).chain(self.part_names.iter());
+        let hint = match part {
+            Some((kind, key)) => did_you_mean(key, kind.keys(), &kind.form()),
+            None => did_you_mean(name, known, "name a top-level `.param`, a part, or `PART.KEY`"),
+        };
+        let fault = Fault::new(format!("there is no parameter or part value `{name}`")).hint(hint.clone());
+        match unknown.card {
+            None => fault,
+            // LTspice's users step a parameter that nothing uses, to repeat a run.
+            Some(card) if scope.context.sources.folded(card).contains("param") && !hint.starts_with("did") => {
+                Fault::at(card, format!("nothing uses `{name}`, so all steps are the same")).hint(hint).warning()
+            }
+            Some(card) => fault.or_at(card),
+        }
+    }
+
+    pub(super) fn validate(&mut self, context: &Context) {
+        for part in &self.parts {
+            if context.keep(part.validate().map_err(|fault| fault.or_at(part.span))).is_none()
+                && context.faults.borrow().is_flooded()
+            {
+                return;
+            }
+        }
+        self.resolve_links().into_iter().for_each(|fault| context.report(fault));
+        context.keep(self.list_roles());
+        if self.parts.is_empty() && !context.faults.borrow().has_errors() {
+            let file = context.sources.main().path.display();
+            context.report(
+                Fault::new(format!("{file} has no parts")).hint("the first line is the title; parts follow it"),
+            );
+        }
+    }
+
+    pub(super) fn resolve_links(&mut self) -> Vec<Fault> {
+        let mut faults = Vec::new();
+        for index in 0..self.parts.len() {
+            for place in 0..self.parts[index].links().len() {
+                let link = &self.parts[index].links()[place];
+                let found = self.find_part(Word { text: &link.name, span: link.span }).and_then(|part| {
+                    if self.part(part).has_current() || self.parts[index].kind.role == Role::Feed {
+                        return Ok(part);
+                    }
+                    Err(Fault::at(link.span, format!("`{}` has no current", link.name)).hint("name a part with pins"))
+                });
+                match found {
+                    Ok(part) => self.parts[index].extra_mut().links[place].part = part,
+                    Err(_) if faults.len() > limits::DIAGNOSTICS => return faults,
+                    Err(fault) => faults.push(fault),
+                }
+            }
+        }
+        faults
+    }
+
+    pub(super) fn list_roles(&mut self) -> Fallible<()> {
+        for (part, index) in self.parts.iter().zip(0..) {
+            match part.kind.role {
+                Role::Radiator => self.radiators.push(index),
+                Role::Source => self.sources.extend(excitation_of(part).map(|source| (index, source))),
+                _ => {}
+            }
+        }
+        let ports = self.sources.iter().filter_map(|(part, source)| Some((source.port?, *part)));
+        let mut ports: Vec<_> = ports
+            .zip(1..)
+            .map(|(((number, reference), part), place)| (number.unwrap_or(place), part, reference))
+            .collect();
+        ports.sort_by_key(|port| port.0);
+        limits::PORTS.check(ports.len() as f64).map_err(|fault| fault.or_at(self.part(ports[0].1).span))?;
+        self.ports = ports.iter().map(|&(_, part, reference)| (part, reference)).collect();
+        // With no other drive, port 1 gives voltages, currents and fields a meaning.
+        if self.sources.iter().all(|(_, source)| source.amplitude == num_complex::Complex64::ZERO)
+            && let Some((_, first)) =
+                self.sources.iter_mut().find(|(part, _)| ports.first().is_some_and(|port| port.1 == *part))
+        {
+            first.amplitude = 1.0.into();
+        }
+        let Some((&(number, part, _), due)) = ports.iter().zip(1..).find(|(port, due)| port.0 != *due) else {
+            return Ok(());
+        };
+        let message =
+            if number < due { format!("there are two ports {number}") } else { format!("there is no port {due}") };
+        Err(Fault::at(self.part(part).span, message).hint("number the ports from 1, without gaps"))
+    }
+}

@@ -1,0 +1,105 @@
+//! `.tolerance`: how far Monte Carlo trials move parts and parameters.
+
+use hashbrown::HashMap;
+
+use super::{Circuit, Settings};
+use crate::devices::Parameter;
+use crate::netlist::{Cursor, Scope, Spread};
+use crate::source::{Fallible, Fault, Span, did_you_mean};
+
+const USAGE: &str = ".tolerance [param] PATTERN... 5% [dist=uniform|gauss|corner]";
+
+#[derive(Clone, Debug)]
+pub struct PartTolerance {
+    pattern: String,
+    span: Span,
+    is_parameter: bool,
+    /// The relative deviation at a draw of 1.
+    share: f64,
+    spread: Spread,
+}
+
+impl PartTolerance {
+    pub fn read(mut cursor: Cursor, scope: &Scope) -> Fallible<Vec<PartTolerance>> {
+        let names_parameters = cursor.keyword(&["param"]).is_some();
+        let mut fields = cursor.fields()?;
+        let mut patterns: Vec<_> = std::iter::from_fn(|| fields.positional()).collect();
+        let amount = patterns.pop().filter(|_| !patterns.is_empty()).ok_or_else(|| {
+            Fault::new("a tolerance needs a name and an amount").hint(format!("the form is `{USAGE}`"))
+        })?;
+        let share = scope.share(&amount)?;
+        if !(0.0..1.0).contains(&share) {
+            return Err(
+                Fault::at(amount.span(), "a tolerance must be from 0 to below 100%").hint("write `5%` or `0.05`")
+            );
+        }
+        let (spread, share) = match fields.choice("dist", &["uniform", "gauss", "corner"])? {
+            // A stated tolerance is three standard deviations.
+            Some("gauss") => (Spread::Gaussian, share / 3.0),
+            Some("corner") => (Spread::Corner, share),
+            _ => (Spread::Uniform, share),
+        };
+        fields.finish("`.tolerance`", ["dist"].into_iter(), USAGE)?;
+        let tolerance = |pattern: crate::netlist::Field| PartTolerance {
+            pattern: pattern.value.text.into(),
+            span: pattern.span(),
+            is_parameter: names_parameters || scope.own_parameter(pattern.value.text).is_some(),
+            share,
+            spread,
+        };
+        Ok(patterns.into_iter().map(tolerance).collect())
+    }
+
+    fn factor(&self, settings: &Settings, key: &str) -> f64 {
+        // A Gaussian's far tail must not turn a value's sign.
+        (1.0 + self.share * settings.deviate(key, self.spread)).max(0.01)
+    }
+}
+
+/// The factor on a top-level parameter. The last card that names it counts.
+pub fn parameter_factor(settings: &Settings, name: &str) -> f64 {
+    let mut named = settings.tolerances.iter().filter(|each| each.is_parameter && matches(&each.pattern, name));
+    named.next_back().map_or(1.0, |tolerance| tolerance.factor(settings, name))
+}
+
+/// Moves the parts' values, and refuses a pattern that names nothing.
+pub fn scatter_parts(circuit: &mut Circuit, scope: &Scope, settings: &Settings) -> Fallible<()> {
+    let mut chosen: HashMap<(usize, &str), (&'static Parameter, &PartTolerance)> = HashMap::new();
+    for tolerance in settings.tolerances.iter() {
+        let pattern = tolerance.pattern.as_str();
+        let mut found = tolerance.is_parameter && scope.parameters.iter().any(|each| matches(pattern, each.name.text));
+        let parts = circuit.parts.iter().zip(circuit.part_names.iter()).enumerate();
+        for (index, (part, name)) in parts.filter(|_| !tolerance.is_parameter) {
+            let keyed = pattern.rsplit_once('.').filter(|(head, _)| matches(head, name));
+            let keyed = keyed.and_then(|(_, key)| part.kind.parameter(key));
+            let whole =
+                if part.kind.scattered.is_empty() { part.kind.parameters.get(..1) } else { Some(part.kind.scattered) };
+            let whole = whole.filter(|_| keyed.is_none() && matches(pattern, name)).unwrap_or_default();
+            for &parameter in whole.iter().chain(&keyed) {
+                found = true;
+                chosen.insert((index, parameter.name()), (parameter, tolerance));
+            }
+        }
+        if !found {
+            let otherwise = "name a part, `PART.KEY` or a parameter; `*` stands for any text";
+            return Err(Fault::at(tolerance.span, format!("`{pattern}` names nothing")).hint(did_you_mean(
+                pattern,
+                circuit.part_names.iter(),
+                otherwise,
+            )));
+        }
+    }
+    for ((index, key), (parameter, tolerance)) in chosen.into_iter().filter(|_| settings.trial.is_some()) {
+        let factor = tolerance.factor(settings, &format!("{}.{key}", circuit.part_names.get(index as u32)));
+        circuit.parts[index].scale(parameter, factor);
+    }
+    Ok(())
+}
+
+/// `*` stands for any text.
+fn matches(pattern: &str, name: &str) -> bool {
+    let mut pieces = pattern.split('*');
+    let Some(mut rest) = name.strip_prefix(pieces.next().unwrap_or("")) else { return false };
+    let Some(last) = pieces.next_back() else { return rest.is_empty() };
+    pieces.all(|piece| rest.split_once(piece).map(|(_, after)| rest = after).is_some()) && rest.ends_with(last)
+}

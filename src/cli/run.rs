@@ -1,0 +1,153 @@
+//! `farspice run`
+
+use std::path::{Path, PathBuf};
+
+use super::console::{self, Progress};
+use super::settings::Settings;
+use super::{Verdict, files};
+use crate::analysis::Netlist;
+use crate::analysis::results::Report;
+use crate::netlist::parse_number;
+use crate::report::{Format, check_extension};
+use crate::source::{Error, Fault};
+
+/// Solve a netlist or a NEC deck, and show or save the results
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  farspice run array.cir
+  farspice run filter.cir --set c1=2.2p --print 'db(s(2,1))' --freq 1g,2g --format csv
+  farspice run array.cir -o report.html")]
+pub struct Args {
+    /// The netlist, or a deck ending in .nec
+    file: PathBuf,
+    #[command(flatten)]
+    settings: Settings,
+    /// An output to give in place of the netlist's own; assertions are then not judged
+    #[arg(long = "print", value_name = "EXPR", allow_hyphen_values = true)]
+    outputs: Vec<String>,
+    /// Frequencies in place of every sweep's; assertions are then not judged
+    #[arg(long = "freq", value_name = "F,F,...", value_delimiter = ',', value_parser = frequency, allow_hyphen_values = true)]
+    frequencies: Vec<f64>,
+    /// Leave out the circuit, and measure the antenna with a 50 Ω port at each feed
+    #[arg(long)]
+    antenna_ports: bool,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+/// Where results go, and in what form.
+#[derive(clap::Args)]
+pub struct Destination {
+    /// The form of the results [default: by the extension of --output, or a summary]
+    #[arg(long, value_enum)]
+    format: Option<Form>,
+    /// Write the results to a file: .csv, .json, .raw, .sNp, .svg or .html
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Form {
+    Summary,
+    Table,
+    Csv,
+    Json,
+    Raw,
+    RawAscii,
+    Touchstone,
+    Svg,
+    Html,
+}
+
+fn frequency(text: &str) -> Result<f64, String> {
+    // On a command line, nobody means millihertz by `MHz`, and `M` is too doubtful to guess.
+    let digits = text.trim().trim_end_matches(char::is_alphabetic);
+    if ["M", "MHz", "Mhz", "MHZ", "mhz"].contains(&&text.trim()[digits.len()..]) {
+        return Err(format!("in SPICE, M is milli; write `{digits}meg` for megahertz"));
+    }
+    parse_number(text)
+        .filter(|&hertz| hertz >= 0.0)
+        .ok_or_else(|| "write a frequency such as `2.4g`, `14.2meg` or `1e6`".into())
+}
+
+impl Destination {
+    pub fn format(&self) -> Result<Format, Error> {
+        let by_extension = self.output.as_deref().map(|path| (path, Format::of_path(path)));
+        Ok(match (self.format, by_extension) {
+            (Some(Form::RawAscii), _) => Format::RawAscii,
+            (_, Some((_, Some(format)))) => format,
+            (Some(Form::Summary), _) | (None, None) => Format::Summary,
+            (Some(Form::Table), _) => Format::Table,
+            (Some(Form::Csv), _) => Format::Csv,
+            (Some(Form::Json), _) => Format::Json,
+            (Some(Form::Raw), _) => Format::Raw,
+            (Some(Form::Touchstone), _) => Format::Touchstone,
+            (Some(Form::Svg), _) => Format::Svg,
+            (Some(Form::Html), _) => Format::Html,
+            (None, Some((path, None))) => {
+                return Err(Fault::new(format!("the name {} does not say which format to write", path.display()))
+                    .hint("end it in .csv, .json, .raw, .sNp, .svg or .html, or pass `--format`")
+                    .into());
+            }
+        })
+    }
+
+    /// Shows the warnings, writes the results, and gives the assertions' verdict. None of `inputs` is overwritten.
+    pub fn deliver(&self, report: &Report, inputs: &[PathBuf]) -> Result<Verdict, Error> {
+        let format = self.format()?;
+        console::show(&report.warnings);
+        match &self.output {
+            None if format == Format::Summary || format == Format::Table => {
+                console::write_stdout(|out| report.write_styled(format, out))?
+            }
+            None => console::write_plain(|out| report.write(format, out))?,
+            Some(path) => {
+                refuse_to_overwrite(path, inputs)?;
+                check_extension(report, path)?;
+                files::write_atomically(path, |out| report.write(format, out))?;
+            }
+        }
+        if self.output.is_some() || !matches!(format, Format::Summary | Format::Table) {
+            let failed =
+                report.assertions.iter().filter(|assertion| !assertion.passed).take(crate::source::limits::DIAGNOSTICS);
+            console::show(&failed.map(|assertion| assertion.failure()).collect::<Vec<_>>());
+        }
+        Ok(if report.passed() { Verdict::Passed } else { Verdict::Failed })
+    }
+}
+
+fn refuse_to_overwrite(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
+    if inputs.iter().any(|input| files::is_same_file(input, path)) {
+        return Err(Fault::new(format!("{} is an input of this run", path.display()))
+            .hint("write the results to another file")
+            .into());
+    }
+    Ok(())
+}
+
+impl Args {
+    /// Passes the options on to a netlist.
+    fn apply(&self, netlist: &mut Netlist) -> Result<(), Error> {
+        self.settings.apply(netlist)?;
+        if !self.outputs.is_empty() {
+            netlist.set_outputs(&self.outputs)?;
+        }
+        if !self.frequencies.is_empty() {
+            netlist.set_frequencies(self.frequencies.iter().copied())?;
+        }
+        let format = self.destination.format()?;
+        netlist.request.settings.antenna_alone = self.antenna_ports;
+        netlist.request.wants_scattering = format == Format::Touchstone;
+        netlist.request.wants_currents = matches!(format, Format::Svg | Format::Html);
+        Ok(())
+    }
+}
+
+pub fn run(args: Args) -> Result<Verdict, Error> {
+    let mut netlist = Netlist::load(&args.file)?;
+    args.apply(&mut netlist)?;
+    let progress = Progress::new("Solving");
+    let report = netlist.job().run(&|share| progress.set(share));
+    drop(progress);
+    args.destination.deliver(&report?, &netlist.files())
+}

@@ -1,0 +1,96 @@
+//! B, and the expressions of controlled sources: sums of voltages and currents, and functions of s.
+//! A constant offset is a bias, and is dropped.
+
+use super::controlled::{CURRENT_BY_VOLTAGE, GAIN, nonlinear, stamp_voltage};
+use super::parameter::COPIES;
+use super::{Kind, Pair, PartCard, Sense};
+use crate::netlist::{Argument, Cursor, Expr, Externals, Formula, Word};
+use crate::source::{Fallible, Fault};
+
+pub static KIND: Kind = Kind {
+    name: "behavioural source",
+    letter: 'b',
+    usage: "Bname n+ n- V=expression | I=expression [Laplace=expression]",
+    parameters: &[&GAIN, &COPIES],
+    has_own_current: true,
+    read,
+    stamp: stamp_voltage,
+    ..Kind::BASE
+};
+
+fn read(card: &mut PartCard) -> Fallible<()> {
+    let output = card.cursor.keyword(&["v", "i"]).filter(|_| card.cursor.eat("="));
+    if output.ok_or_else(|| Fault::new("this source has no `V=` or `I=`").hint(KIND.form()))? == "i" {
+        card.part.kind = &CURRENT_BY_VOLTAGE;
+    }
+    read_terms(card, Cursor::expr)?;
+    read_laplace(card)
+}
+
+/// Reads an expression of voltages and currents into the part's controls.
+pub fn read_terms<'a>(card: &mut PartCard<'a, '_>, parser: fn(&mut Cursor<'a>) -> Fallible<Expr<'a>>) -> Fallible<()> {
+    let (expr, scope) = (parser(&mut card.cursor)?, card.scope);
+    let mut probes = Probes { card, senses: Vec::new() };
+    let formula = scope.compile(&expr, &mut probes)?;
+    let factors = formula.linear_factors().ok_or_else(|| nonlinear("this expression").or_at(expr.span))?;
+    let controls = factors.into_iter().map(|(input, factor)| (probes.senses[input], factor)).collect();
+    card.part.extra_mut().controls = controls;
+    Ok(())
+}
+
+/// Reads the fields that are left, among which may be LTspice's `Laplace=`.
+pub fn read_laplace(card: &mut PartCard) -> Fallible<()> {
+    card.read_fields()?;
+    card.ignore(&["ic", "window", "nfft", "mtol", "tripdv", "tripdt"]);
+    card.fields.named("laplace").map_or(Ok(()), |field| transfer_function(card, &field.expr()?))
+}
+
+/// Multiplies the part's gain by a function of s.
+pub fn transfer_function(card: &mut PartCard, expr: &Expr) -> Fallible<()> {
+    let transfer = card.scope.compile(expr, &mut LaplaceVariable)?;
+    card.part.extra_mut().controls.iter_mut().for_each(|(_, factor)| *factor = factor.clone() * transfer.clone());
+    Ok(())
+}
+
+struct LaplaceVariable;
+
+impl Externals for LaplaceVariable {
+    fn name(&mut self, name: Word) -> Option<Fallible<Formula>> {
+        (name.text == "s").then(|| Ok(Formula::laplace()))
+    }
+}
+
+struct Probes<'c, 'a, 'w> {
+    card: &'c mut PartCard<'a, 'w>,
+    senses: Vec<Sense>,
+}
+
+impl Probes<'_, '_, '_> {
+    fn input(&mut self, sense: Sense) -> Formula {
+        self.senses.push(sense);
+        Formula::Input { index: self.senses.len() - 1, is_real: false }
+    }
+
+    fn voltage(&mut self, plus: Word, minus: Option<Word>) -> Fallible<Formula> {
+        let plus = self.card.wiring.node(plus)?;
+        let minus = minus.map_or(Ok(0), |minus| self.card.wiring.node(minus))?;
+        Ok(self.input(Sense::Voltage(Pair(plus, minus))))
+    }
+}
+
+impl Externals for Probes<'_, '_, '_> {
+    fn call(&mut self, name: Word, arguments: &[Argument]) -> Option<Fallible<Formula>> {
+        use Argument::{Label, Value};
+        Some(match (name.text, arguments) {
+            ("v", [Label(plus)]) => self.voltage(*plus, None),
+            ("v", [Label(plus), Label(minus)]) => self.voltage(*plus, Some(*minus)),
+            ("i", [Label(part)]) => {
+                let link = self.card.link(*part);
+                Ok(self.input(Sense::Current(link)))
+            }
+            ("ddt", [Value(inner, _)]) => Ok(inner.clone() * Formula::laplace()),
+            ("idt" | "sdt", [Value(inner, _), ..]) => Ok(inner.clone() / Formula::laplace()),
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,66 @@
+//! Phase shifters of n equal L-C cells. Seen from `in`, a right-handed cell is a series L and then a shunt C, and a
+//! left-handed cell is a series C and then a shunt L.
+
+use super::parameter::{CAPACITOR_Q, COPIES, INDUCTOR_Q, Range};
+use super::{Component, Kind, Pair, Parameter, Part, Stamper};
+use crate::source::{Fallible, Fault};
+
+static CAPACITANCE: Parameter = Parameter::new(&["c"], "F", "each cell's capacitance").not_negative().required();
+static IMPEDANCE: Parameter = Parameter::new(&["z0"], "Ω", "the impedance, which sets L = z0²·C").positive();
+static INDUCTANCE: Parameter = Parameter::new(&["l"], "H", "each cell's inductance").not_negative();
+static COUNT: Parameter = Parameter::new(&["n"], "", "the number of cells").within(Range::Count(0)).or(1.0);
+static TRIM_L: Parameter = Parameter::new(&["kl"], "", "a factor on L alone, as a tolerance gives").positive().or(1.0);
+static TRIM_C: Parameter = Parameter::new(&["kc"], "", "a factor on C alone").positive().or(1.0);
+
+const CELL: Kind = Kind {
+    pins: 3..=3,
+    parameters: &[&CAPACITANCE, &IMPEDANCE, &INDUCTANCE, &COUNT, &INDUCTOR_Q, &CAPACITOR_Q, &TRIM_L, &TRIM_C, &COPIES],
+    scattered: &[&TRIM_L, &TRIM_C],
+    ..Kind::BASE
+};
+
+pub static RIGHT_HANDED: Kind = Kind {
+    name: "rhcell",
+    usage: "Xname in out ref rhcell c=1p (z0=50 | l=2.5n) [n=1]",
+    check: |part| part.require_one_of(&[&IMPEDANCE, &INDUCTANCE], "inductance"),
+    stamp: |part, stamper| stamp(part, stamper, true),
+    ..CELL
+};
+
+pub static LEFT_HANDED: Kind = Kind {
+    name: "lhcell",
+    usage: "Xname in out ref lhcell c=1p (z0=50 | l=2.5n) [n=1]",
+    check: |part| {
+        (RIGHT_HANDED.check)(part)?;
+        if part.value(&COUNT) > 0.0 && components(part).iter().any(|&(_, value, _)| value == 0.0) {
+            return Err(Fault::new("a left-handed cell with no L or no C blocks the line").hint("`n=0` is a through"));
+        }
+        Ok(())
+    },
+    stamp: |part, stamper| stamp(part, stamper, false),
+    ..CELL
+};
+
+fn components(part: &Part) -> [Component; 2] {
+    let farads = part.value(&CAPACITANCE);
+    let henries = part.given(&INDUCTANCE).unwrap_or(part.value(&IMPEDANCE).powi(2) * farads);
+    [("L", henries * part.value(&TRIM_L), "H"), ("C", farads * part.value(&TRIM_C), "F")]
+}
+
+fn stamp(part: &Part, stamper: &mut Stamper, is_right_handed: bool) -> Fallible<()> {
+    let ([(_, henries, _), (_, farads, _)], count) = (components(part), part.value(&COUNT).round());
+    stamper.reserve(2.0 * count)?;
+    let (mut from, last, reference) = (part.pins[0], part.pins[1], part.pins[2]);
+    if count == 0.0 {
+        stamper.resistor(Pair(from, last), 0.0);
+    }
+    for left in (0..count as usize).rev() {
+        let to = if left == 0 { last } else { stamper.node() };
+        let (series, shunt) = (Pair(from, to), Pair(to, reference));
+        let (inductor, capacitor) = if is_right_handed { (series, shunt) } else { (shunt, series) };
+        stamper.inductor(inductor, henries, part.given(&INDUCTOR_Q));
+        stamper.capacitor(capacitor, farads, part.given(&CAPACITOR_Q));
+        from = to;
+    }
+    Ok(())
+}

@@ -1,0 +1,35 @@
+//! A gap in a wire, where circuit parts drive or load it. Current into its first pin flows toward the wire's end.
+
+use super::parameter::Range;
+use super::{Kind, Parameter, Part, PartCard, Role, Stamper};
+use crate::source::{Fallible, Fault};
+
+static PLACE: Parameter =
+    Parameter::new(&["at"], "", "the place, as a share of the wire's length").within(Range::Between(0.0, 1.0)).or(0.5);
+pub static GAP: Parameter =
+    Parameter::new(&["gap"], "m", "the width of the feed's gap; automatic by default").positive();
+
+pub static KIND: Kind = Kind {
+    name: "feed",
+    usage: "Xname n+ n- feed wire=Xwire [at=0.5]",
+    parameters: &[&PLACE, &GAP],
+    role: Role::Feed,
+    read,
+    stamp,
+    ..Kind::BASE
+};
+
+fn read(card: &mut PartCard) -> Fallible<()> {
+    let wire = card.fields.named("wire").ok_or_else(|| Fault::new("this feed has no `wire=`").hint(KIND.form()))?;
+    card.link(wire.value);
+    Ok(())
+}
+
+fn stamp(part: &Part, stamper: &mut Stamper) -> Fallible<()> {
+    let link = &part.links()[0];
+    if stamper.linked(link.part).0.kind.role != Role::Radiator {
+        return Err(Fault::at(link.span, format!("`{}` is not a wire or a dipole", link.name)).hint(KIND.form()));
+    }
+    stamper.feed(part.port(0), Some(link.part), part.value(&PLACE), part.given(&GAP));
+    Ok(())
+}

@@ -1,0 +1,50 @@
+//! L, ideal unless told otherwise: `rser` is in series with it, and `rpar` and `cpar` are across the whole.
+//! Its current is that in the inductance.
+
+use super::capacitor::{PARALLEL_C, PARALLEL_R, SERIES_R, by_omega, stamp_parallel};
+use super::model::SCALE;
+use super::parameter::COPIES;
+use super::stamp::lossy_j;
+use super::{Gain, Kind, Pair, Parameter, Part, Stamper};
+use crate::netlist::Formula;
+use crate::source::Fallible;
+
+static INDUCTANCE: Parameter = Parameter::new(&["l", "inductance"], "H", "the inductance").required().by_frequency();
+static QUALITY: Parameter = Parameter::new(&["ql"], "", "the quality factor, the same at every frequency").positive();
+
+pub static KIND: Kind = Kind {
+    name: "inductor",
+    letter: 'l',
+    usage: "Lname n+ n- value",
+    parameters: &[&INDUCTANCE, &QUALITY, &SERIES_R, &PARALLEL_R, &PARALLEL_C, &SCALE, &COPIES],
+    has_own_current: true,
+    read: |card| card.read_passive(&INDUCTANCE, ["l", "ind"]),
+    stamp,
+    ..Kind::BASE
+};
+
+pub fn inductance(part: &Part) -> Formula {
+    part.formula(&INDUCTANCE).scaled(part.value(&SCALE))
+}
+
+fn stamp(part: &Part, stamper: &mut Stamper) -> Fallible<()> {
+    let (mut across, henries, quality) = (part.port(0), inductance(part), part.given(&QUALITY));
+    stamp_parallel(part, stamper);
+    let impedance = match (henries.constant(), stamper.metered()) {
+        (None, _) => stamper.gain(by_omega(&henries, quality)),
+        (Some(henries), Some(_)) => Gain::omega(lossy_j(quality) * henries),
+        (Some(henries), None) => {
+            if part.value(&SERIES_R) != 0.0 {
+                let behind = stamper.node();
+                stamper.resistor(Pair(across.0, behind), part.value(&SERIES_R));
+                across.0 = behind;
+            }
+            stamper.inductor(across, henries.re, quality);
+            return Ok(());
+        }
+    };
+    let current = stamper.current();
+    stamper.impedance_branch(across, current, impedance);
+    stamper.add(current, current, Gain::flat(-part.value(&SERIES_R)));
+    Ok(())
+}

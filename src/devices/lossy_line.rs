@@ -1,0 +1,84 @@
+//! O with an LTRA model, or PSpice's T with R, L, G and C: the telegrapher's equations.
+//!
+//! With the totals Z = (R + jωL)·len and Y = (G + jωC)·len, and θ = √(ZY), the chain matrix has A = D = cosh θ,
+//! B = Z·sinh θ/θ and C = Y·sinh θ/θ. Scaled by exp(−θ), it gives S without overflow at any length.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64 as C64;
+
+use super::parameter::COPIES;
+use super::{Kind, Parameter, Part, PartCard, Stamper};
+use crate::source::Fallible;
+
+static LENGTH: Parameter = Parameter::new(&["len"], "", "the length, in the unit that the others are per").positive();
+static RESISTANCE: Parameter = Parameter::new(&["r"], "Ω/m", "the series resistance").not_negative().or(0.0);
+static INDUCTANCE: Parameter = Parameter::new(&["l"], "H/m", "the series inductance").not_negative().or(0.0);
+static CONDUCTANCE: Parameter = Parameter::new(&["g"], "S/m", "the shunt conductance").not_negative().or(0.0);
+static CAPACITANCE: Parameter = Parameter::new(&["c"], "F/m", "the shunt capacitance").not_negative().or(0.0);
+
+pub static KIND: Kind = Kind {
+    name: "lossy line",
+    letter: 'o',
+    usage: "Oname a+ a- b+ b- model, with .model model LTRA len= r= l= g= c=",
+    pins: 4..=4,
+    parameters: &[&LENGTH, &RESISTANCE, &INDUCTANCE, &CONDUCTANCE, &CAPACITANCE, &COPIES],
+    read,
+    check: |part| part.require_one_of(&[&LENGTH], "length"),
+    stamp,
+    ..Kind::BASE
+};
+
+const TIME_STEP_CONTROLS: [&str; 14] = [
+    "rel",
+    "abs",
+    "nosteplimit",
+    "steplimit",
+    "nocontrol",
+    "lininterp",
+    "quadinterp",
+    "mixedinterp",
+    "compactrel",
+    "compactabs",
+    "truncnr",
+    "truncdontcut",
+    "complexstepcontrol",
+    "level",
+];
+
+fn read(card: &mut PartCard) -> Fallible<()> {
+    let name = card.label("the model's name")?;
+    let mut model = card.model(name, &["ltra"])?;
+    card.read_fields()?;
+    for &parameter in KIND.parameters {
+        if let Some(field) = model.fields.named(parameter.name()).filter(|_| !card.fields.has(parameter.name())) {
+            card.assign(parameter, &field)?;
+        }
+    }
+    card.refuse_the_rest(model, &TIME_STEP_CONTROLS)
+}
+
+fn stamp(part: &Part, stamper: &mut Stamper) -> Fallible<()> {
+    let [r, l, g, c] =
+        [&RESISTANCE, &INDUCTANCE, &CONDUCTANCE, &CAPACITANCE].map(|each| part.value(each) * part.value(&LENGTH));
+    // Any reference gives the same answer; one near the line's own impedance keeps the most digits.
+    let reference = [(l / c).sqrt(), (r / g).sqrt(), r].into_iter().find(|ohms| ohms.is_normal()).unwrap_or(50.0);
+    let values = stamper.law(scattering, &[r / reference, l / reference, g * reference, c * reference], 2);
+    stamper.scattering(&[(part.port(0), reference), (part.port(1), reference)], values.symmetric());
+    Ok(())
+}
+
+fn scattering(numbers: &[f64], frequency: f64, out: &mut [C64]) {
+    let omega = TAU * frequency;
+    let (series, shunt) = (C64::new(numbers[0], omega * numbers[1]), C64::new(numbers[2], omega * numbers[3]));
+    let theta = series.sqrt() * shunt.sqrt();
+    let decay = (-theta).exp();
+    let sinh_over_theta = match theta.norm() {
+        0.0 => C64::ONE,
+        ..1.0 => theta.sinh() / theta * decay,
+        _ => (1.0 - decay * decay) / (2.0 * theta),
+    };
+    let denominator = 1.0 + decay * decay + (series + shunt) * sinh_over_theta;
+    out[0] = (series - shunt) * sinh_over_theta / denominator;
+    out[1] = 2.0 * decay / denominator;
+}

@@ -1,0 +1,154 @@
+//! `.model` cards, and what R, L and C share: a value, an optional model, and temperature coefficients.
+
+use super::{Parameter, PartCard};
+use crate::netlist::{Fields, Spread, Word};
+use crate::source::{Fallible, Fault, did_you_mean};
+
+pub static SCALE: Parameter = Parameter::new(
+    &["scale"],
+    "",
+    "a factor on the value; a `.model`, `tc1=`, `tc2=`, `temp=` and `dtemp=` multiply it",
+)
+.or(1.0);
+
+pub struct Model<'a> {
+    pub name: Word<'a>,
+    pub kind: Word<'a>,
+    pub fields: Fields<'a>,
+}
+
+impl<'a> PartCard<'a, '_> {
+    /// The model of this name, which must be of one of these types.
+    pub(super) fn model(&self, name: Word<'a>, types: &[&str]) -> Fallible<Model<'a>> {
+        let unknown = || {
+            let hint = did_you_mean(name.text, self.scope.model_names(), "define it with `.model`");
+            Fault::at(name.span, format!("unknown model `{}`", name.text)).hint(hint)
+        };
+        let mut cursor = self.scope.cursor(self.scope.model(name.text).ok_or_else(unknown)??);
+        let kind = cursor.word().ok_or_else(|| cursor.expected("the model's type"))?;
+        if !types.contains(&kind.text) {
+            let message = format!("a {} cannot use a model of the type `{}`", self.part.kind.name, kind.text);
+            let hint = format!("the solver is linear; this part takes `{}`", types.join("` or `"));
+            return Err(Fault::at(name.span, message).also(kind.span, "defined here").hint(hint));
+        }
+        Ok(Model { name, kind, fields: cursor.fields()? })
+    }
+
+    /// Takes a number out of some fields.
+    pub(super) fn take_real(&self, fields: &mut Fields, key: &str) -> Fallible<Option<f64>> {
+        self.scope.context.expects_small.set(true);
+        let value = fields.named(key).map(|field| self.real(&field)).transpose();
+        self.scope.context.expects_small.set(false);
+        value
+    }
+
+    /// Reads `[model] value [model] key=value…`. `types` are the model's type in ngspice and in PSpice.
+    pub(super) fn read_passive(&mut self, parameter: &'static Parameter, types: [&str; 2]) -> Fallible<()> {
+        self.read_fields()?;
+        let mut model = None;
+        while let Some(field) = self.fields.peek() {
+            let word = field.value;
+            if model.is_none() && field.is_word() && self.scope.model(word.text).is_some() {
+                model = Some(self.model(word, &types)?);
+                self.fields.positional();
+            } else if self.part.has(parameter) {
+                break;
+            } else {
+                self.assign_positional(parameter)?;
+            }
+        }
+        if model.is_none() && self.fields.left().next().is_none() {
+            return Ok(());
+        }
+        self.ignore(&["ic", "noisy", "noise", "tol", "pwr", "v", "irms", "ipk"]);
+        self.fields.keyword(&["noiseless"]);
+        let mut own = std::mem::take(&mut self.fields);
+        let factor = self.factor(parameter, &mut own, model, types[1]);
+        self.fields = own;
+        let factor = factor?;
+        if factor != 1.0 {
+            self.part.set(&SCALE, factor);
+        }
+        Ok(())
+    }
+
+    fn factor(
+        &mut self,
+        parameter: &'static Parameter,
+        own: &mut Fields<'a>,
+        model: Option<Model<'a>>,
+        pspice_type: &str,
+    ) -> Fallible<f64> {
+        let mut factor = self.take_real(own, "scale")?.unwrap_or(1.0);
+        let mut coefficients = [self.take_real(own, "tc1")?, self.take_real(own, "tc2")?];
+        if let Some(first) = self.take_real(own, "tc")? {
+            coefficients = [Some(first), own.positional().map(|second| self.real(&second)).transpose()?];
+        }
+        let mut temperature = self.take_real(own, "temp")?.unwrap_or(self.scope.context.temperature.get());
+        temperature += self.take_real(own, "dtemp")?.unwrap_or(0.0);
+        let mut nominal = self.scope.context.nominal_temperature.get();
+        if let Some(mut model) = model {
+            factor *= self.tolerances(&mut model)?;
+            let has_value = self.part.has(parameter) || own.has(parameter.name());
+            let fields = &mut model.fields;
+            let mut given = None;
+            for key in parameter.names.iter().chain(&[pspice_type]) {
+                given = given.or(self.take_real(fields, key)?);
+            }
+            match given {
+                Some(value) if !has_value => self.part.set(parameter, value),
+                Some(multiplier) if model.kind.text == pspice_type => factor *= multiplier,
+                Some(other) if other != 1.0 => self.warn(
+                    Fault::new("the model's value is read as a default, which the part's own replaces")
+                        .hint(format!("for a multiplier, as in PSpice and Xyce, use the type `{pspice_type}`")),
+                ),
+                _ => {}
+            }
+            for (coefficient, key) in coefficients.iter_mut().zip(["tc1", "tc2"]) {
+                *coefficient = coefficient.or(self.take_real(fields, key)?);
+            }
+            nominal = self.take_real(fields, "tnom")?.or(self.take_real(fields, "t_measured")?).unwrap_or(nominal);
+            temperature = self.take_real(fields, "t_abs")?.unwrap_or(temperature);
+            if let Some(percent) = self.take_real(fields, "tce")? {
+                factor *= 1.01_f64.powf(percent * (temperature - nominal));
+            }
+            self.refuse_the_rest(model, &["kf", "af", "level", "noisy", "bv_max"])?;
+        }
+        let (rise, [first, second]) = (temperature - nominal, coefficients.map(|each| each.unwrap_or(0.0)));
+        Ok(factor * (1.0 + first * rise + second * rise * rise))
+    }
+
+    /// PSpice's `DEV` is drawn for each part, and `LOT` once for each model.
+    fn tolerances(&self, model: &mut Model) -> Fallible<f64> {
+        let mut factor = 1.0;
+        loop {
+            let marks = |text: &str| matches!(text.split('/').next(), Some("dev" | "lot"));
+            let found = model.fields.left().find(|(_, field)| marks(field.key.unwrap_or(field.value).text));
+            let Some((index, _)) = found else { return Ok(factor) };
+            let field = model.fields.take(index);
+            let mark = field.key.unwrap_or(field.value).text;
+            let amount = if field.key.is_some() || index + 1 == model.fields.all().len() {
+                field
+            } else {
+                model.fields.take(index + 1)
+            };
+            let owner =
+                if mark.starts_with("dev") { self.wiring.flat_name(self.name.text) } else { model.name.text.into() };
+            let spread = if mark.ends_with("gauss") { Spread::Gaussian } else { Spread::Uniform };
+            factor += self.scope.share(&amount)? * self.wiring.deviate(&format!("{owner} {mark}"), spread);
+        }
+    }
+
+    /// What is left of a model could change the answer, unless it is zero or known to be harmless.
+    pub(super) fn refuse_the_rest(&self, model: Model, harmless: &[&str]) -> Fallible<()> {
+        for (_, field) in model.fields.left() {
+            let name = field.key.unwrap_or(field.value).text;
+            if !harmless.contains(&name) && (field.key.is_none() || self.real(field)? != 0.0) {
+                return Err(Fault::at(field.span(), format!("the model parameter `{name}` is not supported"))
+                    .also(model.name.span, "used here")
+                    .hint("it could change the answer; remove it, and give the part its value directly"));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,152 @@
+//! One part of a flat circuit: typed ids and SI numbers.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::parameter::COPIES;
+use super::{Kind, Pair, Parameter};
+use crate::formats::touchstone;
+use crate::netlist::Formula;
+use crate::source::{Fallible, Fault, Span};
+
+#[derive(Clone)]
+pub struct Part {
+    pub kind: &'static Kind,
+    /// The whole card.
+    pub span: Span,
+    pub pins: SmallVec<[u32; 4]>,
+    /// The values that were given.
+    pub settings: SmallVec<[(&'static Parameter, f64); 2]>,
+    /// The product of the `m=` of the subcircuits around it.
+    pub inherited_copies: f64,
+    pub extra: Option<Box<Extra>>,
+}
+
+/// What few parts have, kept apart so that millions of plain ones stay small.
+#[derive(Clone, Default)]
+pub struct Extra {
+    /// The values that depend on the frequency.
+    pub formulas: Vec<(&'static Parameter, Formula)>,
+    pub links: Vec<Link>,
+    /// A controlled source's output is the sum of these, each times its factor.
+    pub controls: Vec<(Sense, Formula)>,
+    pub data: Option<Arc<touchstone::Network>>,
+}
+
+/// Another part that a card names.
+#[derive(Clone)]
+pub struct Link {
+    pub name: String,
+    pub span: Span,
+    /// Set once all parts are known.
+    pub part: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
+pub enum Sense {
+    Voltage(Pair),
+    /// The current of the link with this index.
+    Current(usize),
+}
+
+impl Part {
+    pub fn new(kind: &'static Kind, span: Span) -> Part {
+        Part { kind, span, pins: SmallVec::new(), settings: SmallVec::new(), inherited_copies: 1.0, extra: None }
+    }
+
+    pub fn given(&self, parameter: &Parameter) -> Option<f64> {
+        self.settings.iter().find(|(key, _)| key.is(parameter)).map(|&(_, value)| value)
+    }
+
+    /// The given value or the default, and NaN if there is neither.
+    pub fn value(&self, parameter: &Parameter) -> f64 {
+        self.given(parameter).or(parameter.default).unwrap_or(f64::NAN)
+    }
+
+    /// The value, if it depends on the frequency.
+    pub fn varying(&self, parameter: &Parameter) -> Option<&Formula> {
+        self.extra.as_ref()?.formulas.iter().find(|(key, _)| key.is(parameter)).map(|(_, formula)| formula)
+    }
+
+    pub fn formula(&self, parameter: &Parameter) -> Formula {
+        self.varying(parameter).cloned().unwrap_or_else(|| self.value(parameter).into())
+    }
+
+    pub fn has(&self, parameter: &Parameter) -> bool {
+        self.given(parameter).is_some() || self.varying(parameter).is_some()
+    }
+
+    pub fn set(&mut self, parameter: &'static Parameter, value: f64) {
+        if let Some(extra) = &mut self.extra {
+            extra.formulas.retain(|(key, _)| !key.is(parameter));
+        }
+        match self.settings.iter_mut().find(|(key, _)| key.is(parameter)) {
+            Some(setting) => setting.1 = value,
+            None => self.settings.push((parameter, value)),
+        }
+    }
+
+    /// Multiplies a value, if the part has one.
+    pub fn scale(&mut self, parameter: &'static Parameter, factor: f64) {
+        let mut formulas = self.extra.iter_mut().flat_map(|extra| &mut extra.formulas);
+        if let Some((_, formula)) = formulas.find(|(key, _)| key.is(parameter)) {
+            *formula = formula.clone() * factor;
+        } else if !self.value(parameter).is_nan() {
+            self.set(parameter, self.value(parameter) * factor);
+        }
+    }
+
+    pub fn own_copies(&self) -> f64 {
+        self.value(&COPIES)
+    }
+
+    pub fn copies(&self) -> f64 {
+        self.inherited_copies * self.own_copies()
+    }
+
+    /// The pins of the port with this index.
+    pub fn port(&self, index: usize) -> Pair {
+        Pair(self.pins[2 * index], self.pins[2 * index + 1])
+    }
+
+    pub fn links(&self) -> &[Link] {
+        self.extra.as_ref().map_or(&[], |extra| &extra.links)
+    }
+
+    pub fn controls(&self) -> &[(Sense, Formula)] {
+        self.extra.as_ref().map_or(&[], |extra| &extra.controls)
+    }
+
+    pub fn extra_mut(&mut self) -> &mut Extra {
+        self.extra.get_or_insert_default()
+    }
+
+    /// Whether `i(part)` means something: the current into its first pin.
+    pub fn has_current(&self) -> bool {
+        self.pins.len() >= 2
+    }
+
+    /// Refuses a part that has none, or more than one, of these alternatives.
+    pub(super) fn require_one_of(&self, choices: &[&Parameter], what: &str) -> Fallible<()> {
+        let names = || choices.iter().map(|choice| format!("`{}=`", choice.name())).collect::<Vec<_>>().join(" or ");
+        match choices.iter().filter(|choice| self.has(choice)).count() {
+            1 => Ok(()),
+            0 => Err(Fault::new(format!("this {} has no {what}", self.kind.name)).hint(format!("give {}", names()))),
+            _ => Err(Fault::new(format!("the {what} of this {} is given in more than one way", self.kind.name))
+                .hint(format!("give only one of {}", names()))),
+        }
+    }
+
+    /// Refuses a value that means nothing without another.
+    pub(super) fn require_with(&self, given: &Parameter, needed: &Parameter) -> Fallible<()> {
+        if !self.has(given) || self.has(needed) {
+            return Ok(());
+        }
+        Err(Fault::new(format!("`{}=` needs `{}=` beside it", given.name(), needed.name())).hint(format!(
+            "`{}` is {}",
+            needed.name(),
+            needed.meaning
+        )))
+    }
+}

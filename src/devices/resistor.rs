@@ -1,0 +1,29 @@
+//! R. Zero ohms is an exact short.
+
+use super::model::SCALE;
+use super::parameter::COPIES;
+use super::{Kind, Parameter, PartCard};
+use crate::source::Fallible;
+
+static RESISTANCE: Parameter =
+    Parameter::new(&["r", "resistance"], "Ω", "the resistance; `ac=` replaces it").required().by_frequency();
+
+pub static KIND: Kind = Kind {
+    name: "resistor",
+    letter: 'r',
+    usage: "Rname n+ n- value",
+    parameters: &[&RESISTANCE, &SCALE, &COPIES],
+    read,
+    stamp: |part, stamper| {
+        stamper.impedance(part.port(0), part.formula(&RESISTANCE).scaled(part.value(&SCALE)));
+        Ok(())
+    },
+    ..Kind::BASE
+};
+
+fn read(card: &mut PartCard) -> Fallible<()> {
+    card.read_passive(&RESISTANCE, ["r", "res"])?;
+    let Some(for_ac) = card.fields.named("ac") else { return Ok(()) };
+    card.ignore(RESISTANCE.names);
+    card.assign(&RESISTANCE, &for_ac)
+}

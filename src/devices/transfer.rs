@@ -1,0 +1,70 @@
+//! ngspice's A cards with the code models `s_xfer` and `gain`, between voltages.
+
+use super::controlled::{GAIN, stamp_voltage};
+use super::{Kind, Pair, PartCard, Sense};
+use crate::netlist::Formula;
+use crate::source::{Fallible, Fault};
+
+pub static KIND: Kind = Kind {
+    name: "code model",
+    letter: 'a',
+    usage: "Aname in out model, where a terminal may be %vd(n+ n-)",
+    pins: 0..=0,
+    parameters: &[&GAIN],
+    has_own_current: true,
+    read,
+    stamp: stamp_voltage,
+    ..Kind::BASE
+};
+
+/// Σ coefficients[k]·xᵏ
+pub fn polynomial(rising: &[f64], x: &Formula) -> Fallible<Formula> {
+    const MOST: usize = 100;
+    if !(1..=MOST).contains(&rising.len()) {
+        return Err(Fault::new(format!("a polynomial has {} coefficients", rising.len()))
+            .hint(format!("give from 1 to {MOST}, for both the numerator and the denominator")));
+    }
+    Ok(rising.iter().rev().fold(0.0.into(), |higher: Formula, &coefficient| higher * x.clone() + coefficient))
+}
+
+fn read_terminal(card: &mut PartCard) -> Fallible<Pair> {
+    match card.cursor.clone().word().filter(|word| word.text.starts_with('%')) {
+        None => Ok(Pair(card.node()?, 0)),
+        Some(_) => match card.label("a terminal")? {
+            word if word.text == "%v" => Ok(Pair(card.node()?, 0)),
+            word if word.text == "%vd" => card.node_pair(),
+            word => Err(Fault::at(word.span, format!("the terminal type `{}` is not supported", word.text))
+                .hint("use `%v` or `%vd`, with a controlled source for a current")),
+        },
+    }
+    .inspect(|_| card.cursor.skip_separators())
+}
+
+fn read(card: &mut PartCard) -> Fallible<()> {
+    // The model comes last, and says whether the card can be read at all.
+    let mut ahead = card.cursor.clone();
+    let last = std::iter::from_fn(|| {
+        ahead.skip_separators();
+        ahead.word()
+    });
+    let name = last.last().ok_or_else(|| card.cursor.expected("a terminal").hint(KIND.form()))?;
+    let mut model = card.model(name, &["s_xfer", "gain"])?;
+    let (input, output) = (read_terminal(card)?, read_terminal(card)?);
+    card.label("the model's name")?;
+    card.part.pins.extend([output.0, output.1]);
+
+    let mut transfer: Formula = card.take_real(&mut model.fields, "gain")?.unwrap_or(1.0).into();
+    if model.kind.text == "s_xfer" {
+        let s = Formula::laplace() / card.take_real(&mut model.fields, "denormalized_freq")?.unwrap_or(1.0);
+        let mut falling = |key: &str| {
+            let listed = model.fields.named(key).map(|field| card.scope.reals(field.value));
+            let mut coefficients = listed.transpose()?.unwrap_or_default();
+            coefficients.reverse();
+            polynomial(&coefficients, &s).map_err(|fault| fault.or_at(model.kind.span))
+        };
+        transfer = transfer * falling("num_coeff")? / falling("den_coeff")?;
+    }
+    card.refuse_the_rest(model, &["in_offset", "out_offset", "int_ic"])?;
+    card.part.extra_mut().controls.push((Sense::Voltage(input), transfer));
+    card.read_fields()
+}

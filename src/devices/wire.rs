@@ -1,0 +1,36 @@
+//! A straight wire between two points. Wires that touch are joined.
+
+use super::parameter::Range;
+use super::{Kind, Parameter, Part, Role};
+use crate::antenna::Conductor;
+
+static RADIUS: Parameter = Parameter::new(&["radius"], "m", "the wire's radius").positive().required();
+static X1: Parameter = Parameter::new(&["x1"], "m", "the start's x").or(0.0);
+static Y1: Parameter = Parameter::new(&["y1"], "m", "the start's y").or(0.0);
+static Z1: Parameter = Parameter::new(&["z1"], "m", "the start's z").or(0.0);
+static X2: Parameter = Parameter::new(&["x2"], "m", "the end's x").or(0.0);
+static Y2: Parameter = Parameter::new(&["y2"], "m", "the end's y").or(0.0);
+static Z2: Parameter = Parameter::new(&["z2"], "m", "the end's z").or(0.0);
+pub static SEGMENTS: Parameter =
+    Parameter::new(&["segments"], "", "about how many unknown currents it has; automatic by default")
+        .within(Range::Count(1));
+pub static CONDUCTIVITY: Parameter =
+    Parameter::new(&["sigma"], "S/m", "the conductivity; perfect by default").positive();
+
+pub static KIND: Kind = Kind {
+    name: "wire",
+    usage: "Xname wire x1=0 y1=0 z1=0 x2=0 y2=0 z2=1 radius=1mm",
+    pins: 0..=0,
+    parameters: &[&RADIUS, &X1, &Y1, &Z1, &X2, &Y2, &Z2, &SEGMENTS, &CONDUCTIVITY],
+    role: Role::Radiator,
+    stamp: |part, stamper| {
+        let [from, to] = [[&X1, &Y1, &Z1], [&X2, &Y2, &Z2]].map(|end| end.map(|axis| part.value(axis)));
+        stamper.conductor(conductor(part, from, to, part.value(&RADIUS)))
+    },
+    ..Kind::BASE
+};
+
+pub fn conductor(part: &Part, from: [f64; 3], to: [f64; 3], radius: f64) -> Conductor {
+    let segments = part.given(&SEGMENTS).map(|count| count.round() as usize);
+    Conductor { from, to, radius, conductivity: part.given(&CONDUCTIVITY), segments }
+}

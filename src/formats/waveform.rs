@@ -1,0 +1,110 @@
+//! A waveform as a spreadsheet or an oscilloscope saves it: a column of times in seconds, and one of values.
+
+use crate::netlist::parse_number;
+use crate::source::{Fallible, Fault, limits};
+
+const FORM: &str = "each row is a time in seconds and a value, as in `1e-9,0.5`";
+
+/// The samples, by rising time. Lines before the first row are a header.
+pub fn read(name: &str, text: &str) -> Fallible<Vec<(f64, f64)>> {
+    let lines = text.split(['\n', '\r']).map(str::trim);
+    let lines = lines
+        .filter(|line| !line.trim_matches([',', ';', '"', ' ']).is_empty() && !line.starts_with(['#', '*', '!', '%']));
+    let (mut samples, mut header) = (Vec::<(f64, f64)>::new(), None);
+    for line in lines {
+        let fault = |message: &str| Fault::in_file(name, text, line, message);
+        let cells = cells_of(line);
+        let numbers: Vec<Option<f64>> =
+            cells.iter().map(|cell| parse_number(&cell.replace(',', ".").replace('\u{2212}', "-"))).collect();
+        match numbers[..] {
+            [Some(time), Some(value)] if samples.last().is_none_or(|last| time >= last.0) => {
+                samples.push((time, value))
+            }
+            [Some(_), Some(_)] => {
+                return Err(fault("this time is earlier than the one before").hint("sort the rows by time"));
+            }
+            _ if samples.is_empty()
+                && numbers.first().is_none_or(Option::is_none)
+                && !line.starts_with(char::is_numeric) =>
+            {
+                header = Some(line)
+            }
+            [_, _] => return Err(fault("this row holds something that is not a number").hint(FORM)),
+            [_] => return Err(fault("this row has only one column").hint(FORM)),
+            _ => {
+                return Err(fault("this row has more than two columns")
+                    .hint(format!("{FORM}; with decimal commas, separate by semicolons")));
+            }
+        }
+        limits::WAVEFORM_SAMPLES
+            .check(samples.len() as f64)
+            .map_err(|limit| fault(limit.message()).hint("thin the samples out"))?;
+    }
+    if samples.len() < 2 || samples[0].0 == samples[samples.len() - 1].0 || samples.iter().all(|sample| sample.1 == 0.0)
+    {
+        return Err(Fault::new(format!("{name} holds no pulse"))
+            .hint(format!("it needs two rows or more, not all zero; {FORM}")));
+    }
+    let unit = header.map_or(1.0, time_unit);
+    Ok(samples.into_iter().map(|(time, value)| (time * unit, value)).collect())
+}
+
+/// A comma separates only where nothing else does, since it may be a decimal comma.
+fn cells_of(line: &str) -> Vec<String> {
+    let spaced =
+        if line.split_whitespace().all(|word| !word.ends_with(',') && !word.starts_with(',')) && line.contains(' ') {
+            ' '
+        } else {
+            ','
+        };
+    let separator = [';', '\t', '|'].into_iter().find(|&mark| line.contains(mark)).unwrap_or(spaced);
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).delimiter(separator as u8).from_reader(line.as_bytes());
+    let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
+    let mut cells: Vec<String> = record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()).collect();
+    cells.retain(|cell| !cell.is_empty() || separator != ' ');
+    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+    cells
+}
+
+/// The seconds in the unit that a header such as `time (ns)` or `t_ps` names.
+fn time_unit(header: &str) -> f64 {
+    const UNITS: [(&str, f64); 7] =
+        [("fs", 1e-15), ("ps", 1e-12), ("ns", 1e-9), ("us", 1e-6), ("µs", 1e-6), ("μs", 1e-6), ("ms", 1e-3)];
+    let first = header.split([',', ';', '\t', '|']).next().unwrap_or("").to_lowercase();
+    let mut words = first.split(|c: char| !c.is_alphabetic());
+    words.find_map(|word| UNITS.iter().find(|unit| unit.0 == word)).map_or(1.0, |unit| unit.1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::read;
+
+    #[test]
+    fn layouts_give_the_same_samples() {
+        let layouts = [
+            "0,0\n0.5,-1.5\n1,0\n",
+            "time,volts\r\n0, 0\r\n0.5, -1.5\r\n\r\n1, 0,\r\n",
+            "sep=;\nZeit;Wert\n0;0\n0,5;-1,5\n1;0\n;\n",
+            "# scope\n0  0\n0,5 -1,5\n1\t0",
+            "\"t (ms)\",\"v\"\n\"0\",\"0\"\n\"500\",\"-1,5\"\n\"1000\",\"0\"",
+        ];
+        for text in layouts {
+            assert_eq!(read("a.csv", text).unwrap(), [(0.0, 0.0), (0.5, -1.5), (1.0, 0.0)], "{text}");
+        }
+    }
+
+    #[test]
+    fn a_doubtful_file_is_refused_with_its_cause() {
+        let cases = [
+            ("0,0\n0,5,1,5\n", "more than two"),
+            ("0,0\n1,x\n", "not a number"),
+            ("1,0\n0,1\n", "earlier"),
+            ("t,v\n", "no pulse"),
+            ("0\n1\n", "only one"),
+        ];
+        for (text, cause) in cases {
+            assert!(read("a.csv", text).unwrap_err().message().contains(cause), "{text}");
+        }
+    }
+}
