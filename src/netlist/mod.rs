@@ -21,5 +21,5 @@ pub use expr::{Expr, ExprKind};
 pub use fields::{Field, Fields};
 pub use fold::add_fragment;
 pub use formula::Formula;
-pub use number::parse_number;
+pub use number::{parse_number, recognize};
 pub use scope::{Context, Scope, Spread, real_constant};

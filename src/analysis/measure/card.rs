@@ -150,7 +150,7 @@ impl<'a> Reader<'_, '_, 'a> {
         let of = self.real_trace(&expr)?;
         self.cursor.keyword(&["val"]);
         if !self.cursor.eat("=")
-            && !self.cursor.clone().word().is_some_and(|word| crate::netlist::parse_number(word.text).is_some())
+            && self.cursor.clone().word().is_none_or(|word| crate::netlist::parse_number(word.text).is_none())
         {
             return Err(self.cursor.expected("`=` and a level").hint("as in `when vdb(out)=-3`"));
         }

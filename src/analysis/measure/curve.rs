@@ -79,7 +79,7 @@ impl Curve {
             let crosses = (before < 0.0 && after >= 0.0) || (before > 0.0 && after <= 0.0) || starts_on_it;
             let share = if before.is_infinite() { 1.0 } else { before / (before - after) };
             (crosses && !(self.wraps && (after - before).abs() > 180.0))
-                .then(|| (from + (to - from) * share, after > before))
+                .then_some((from + (to - from) * share, after > before))
         };
         (1..self.points.len()).filter_map(crossing).collect()
     }

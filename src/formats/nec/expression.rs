@@ -1,13 +1,14 @@
 //! The expressions of 4nec2: angles in degrees, `sqr` for the root, units as factors, and `#12` for a wire gauge.
 
 use nom::character::complete::{digit1, one_of};
-use nom::combinator::{opt, recognize};
+use nom::combinator::opt;
 use nom::number::complete::recognize_float;
 use nom::{IResult, Offset, Parser};
 
 use super::cards::Card;
 use super::symbols::Symbols;
 use super::value::Value;
+use crate::netlist::recognize;
 use crate::source::{Fallible, Fault, did_you_mean, limits};
 
 pub(super) fn evaluate(text: &str, card: Card, symbols: &Symbols) -> Fallible<Value> {
