@@ -89,7 +89,7 @@ impl AntennaCache {
                 (Choice::Measured(Arc::as_ptr(data) as usize), Method::Measured(Arc::new(Measured(data.clone()))))
             }
             (None, Some(AntennaModel::InducedEmf)) => (Choice::InducedEmf, Method::InducedEmf),
-            (None, None) if card.refine.is_none() && geometry.suits_induced_emf() => {
+            (None, None) if card.refine.is_none() && circuit.has_only_dipoles() && geometry.suits_induced_emf() => {
                 (Choice::InducedEmf, Method::InducedEmf)
             }
             (None, _) => {

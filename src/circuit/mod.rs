@@ -96,6 +96,11 @@ impl Circuit {
         self.broken.is_empty()
     }
 
+    /// Whether no radiator is a `wire`, which has no pins.
+    pub fn has_only_dipoles(&self) -> bool {
+        self.radiators.iter().all(|&part| self.part(part).has_current())
+    }
+
     pub fn part(&self, index: u32) -> &Part {
         &self.parts[index as usize]
     }

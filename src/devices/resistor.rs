@@ -5,13 +5,12 @@ use super::parameter::COPIES;
 use super::{Kind, Parameter, PartCard};
 use crate::source::Fallible;
 
-static RESISTANCE: Parameter =
-    Parameter::new(&["r", "resistance"], "Ω", "the resistance; `ac=` replaces it").required().by_frequency();
+static RESISTANCE: Parameter = Parameter::new(&["r", "resistance"], "Ω", "the resistance").required().by_frequency();
 
 pub static KIND: Kind = Kind {
     name: "resistor",
     letter: 'r',
-    usage: "Rname n+ n- value",
+    usage: "Rname n+ n- value [ac=value]",
     parameters: &[&RESISTANCE, &SCALE, &COPIES],
     read,
     stamp: |part, stamper| {

@@ -184,7 +184,7 @@ fn read_beam(options: &mut Options, probes: &Probes, has_probes: bool) -> Fallib
     let is_dipole = |&part: &u32| circuit.part(part).has_current();
     let components: &[usize] = match options.fields.choice("pol", &["theta", "phi"])? {
         Some("phi") => &[1],
-        None if !circuit.radiators.iter().all(is_dipole) => &[0, 1],
+        None if !circuit.has_only_dipoles() => &[0, 1],
         _ => &[0],
     };
     let fed: Vec<u32> = circuit.parts.iter().flat_map(|part| part.links()).map(|link| link.part).collect();

@@ -1,0 +1,130 @@
+//! Netlists as other programs write them.
+
+use crate::solve::*;
+use crate::support::Folder;
+
+/// The resistance of some cards between `a` and ground, with the warnings.
+#[track_caller]
+fn resistance(cards: &str) -> (f64, String) {
+    let report = run(&format!("I1 0 a AC 1\n.ac list 1\n.print ac v(a)\n{cards}"));
+    (column(&report, "v(a)")[0].re, warnings(&report))
+}
+
+#[test]
+fn values_and_expressions_are_read_without_a_warning() {
+    let cases = [
+        ("R1 a 0 1k5", 1500.0),
+        ("R1 a 0 4R7", 4.7),
+        ("R1 a 0 50.K ; comment", 5e4),
+        ("R1 a 0\n* between\n+ 0.25 $ comment", 0.25),
+        ("R1 a GND {-2**2 + 10 + (-2)**3} // comment", -2.0),
+        ("R1 a 0 'x*2'\n.param x=y+1 y={3}", 8.0),
+        ("R1 a 0 rr\n.global_param rr=2^3", 8.0),
+        (".func twice(x) {2*x}\nR1 a 0 {twice(temp)}", 54.0),
+        ("R1 a 0 {mc(10,0.5) + agauss(1,1,3)}", 11.0),
+        ("R1 a $N_0001 1\nR2 $N_0001 + 2\nR§3 + in- 3\nR4 in- 0 4", 10.0),
+        (".param k=2\n.if (k==1)\nR1 a 0 1\n.elseif (k==2)\nR1 a 0 2\n.else\nR1 a 0 3\n.endif", 2.0),
+        (".subckt r p gnd params: v=1\nR1 p gnd {v}\n.ends\nX1 a b r v=3\nX2 b 0 r", 4.0),
+        (".subckt r p\nR1 p 0 {v}\n.ends\nX1 a r v=12 m=4", 3.0),
+        (".subckt r p\nR1 p 0 {m}\n.ends\nX1 a r m=4", 4.0),
+        (".global g\n.subckt r p\nR1 p g 1\n.ends\nX1 a r\nR2 g 0 2", 3.0),
+        (".subckt outer p r=2\n.subckt inner q\nR1 q 0 {3*r}\n.ends\nX1 p inner\n.ends\nX1 a outer", 6.0),
+        (".subckt dipole p n len=1\nR1 p n {len}\n.ends\nX1 a 0 dipole len=73", 73.0),
+        (".subckt unused p\nQ1 p 0 0 npn\n.ends\nR1 a 0 1", 1.0),
+    ];
+    for (cards, expected) in cases {
+        let (ohms, warned) = resistance(cards);
+        assert!((ohms - expected).abs() <= 1e-12 * expected.abs() && warned.is_empty(), "{cards}: {ohms}\n{warned}");
+    }
+}
+
+#[test]
+fn doubtful_readings_are_named() {
+    let cases = [
+        ("R1 a 0 1M", 1e-3, "milli"),
+        ("R1 a 0 {log(exp(2))}", 2.0, "natural logarithm"),
+        (
+            "R1 a 0 1\n.tran 1n 1u\n.backanno\n.options reltol=1e-4\n.madeup",
+            1.0,
+            "`.tran`, `.backanno`, `.options` and `.madeup`",
+        ),
+        ("R1 a 0 1\n.lib standard.dio", 1.0, "cannot find the file `standard.dio`"),
+        ("R1 a 0 1\n.print ac {R1:R} @r1[i] ix(x1:p) format=probe\n.meas tran t max v(a)", 1.0, "skipped"),
+        ("R1 a 0 1\n.control\nshell rm x\nalter r1 5\n.endc", 1.0, "alters the circuit"),
+        ("R1 a 0 1\nL1 b 0 1\nL2 b 0 1\nL3 b 0 1\nK1 L1 L2 0.1\nK1 L1 L3 0.1", 1.0, "used twice"),
+        ("R1 a 0 1\nR2 a outt 1", 1.0, "connected only to `r2`"),
+        ("R1 a 0 1\n.options rshunt=1k", 1.0, "`rshunt` is not applied"),
+    ];
+    for (cards, expected, warning) in cases {
+        let (ohms, warned) = resistance(cards);
+        assert!((ohms - expected).abs() <= 1e-12 && warned.contains(warning), "{cards}: {ohms}\n{warned}");
+    }
+    let titled = farspice::Netlist::parse("R9 a 0 5\nI1 0 a AC 1\nR1 a 0 1\n.ac list 1").unwrap().run().unwrap();
+    assert!(warnings(&titled).contains("looks like a card"));
+}
+
+#[test]
+fn sources_in_every_spelling() {
+    let cases = [
+        ("AC", C64::ONE),
+        ("5 AC 2", 2.0.into()),
+        ("DC 0 AC(2,90)", C64::new(0.0, 2.0)),
+        ("dc=0 ac=2 -90", C64::new(0.0, -2.0)),
+        ("AC SIN(0 5 1k)", C64::ONE),
+        ("PULSE 0 1 1n 1n 1n 1u 2u AC 3 DISTOF1 0", 3.0.into()),
+        ("PWL(0,0 1u,5) AC {1+1}", 2.0.into()),
+        ("SINE(0 1 50)", C64::ZERO),
+    ];
+    for (spelling, expected) in cases {
+        let report = run(&format!("V1 a 0 {spelling}\nR1 a 0 1\n.ac list 1"));
+        assert_eq!(column(&report, "v(a)"), [expected], "{spelling}");
+        assert_eq!(warnings(&report).contains("no source has an AC value"), expected == C64::ZERO);
+    }
+}
+
+#[test]
+fn sweeps_in_every_spelling() {
+    let cases: [(&str, &[f64]); 8] = [
+        (".ac lin 2 1 3", &[1.0, 3.0]),
+        (".ac lin 1 0Hz 0Hz", &[0.0]),
+        (".ac dec 1 1 500", &[1.0, 10.0, 100.0]),
+        (".ac oct 1 3 12", &[3.0, 6.0, 12.0]),
+        (".ac list 5,2 1k", &[5.0, 2.0, 1e3]),
+        (".ac 1k", &[1e3]),
+        (".ac data=t\n.data t\n+ freq\n+ 7\n8\n.enddata", &[7.0, 8.0]),
+        (".control\nac lin 3 1 2\nplot v(a)\n.endc", &[1.0, 1.5, 2.0]),
+    ];
+    for (cards, expected) in cases {
+        assert_eq!(run(&format!("V1 a 0 AC 1\nR1 a 0 1\n{cards}")).results[0].axis.values, expected, "{cards}");
+    }
+}
+
+#[test]
+fn outputs_in_every_spelling() {
+    let circuit = ".subckt half p\nR1 p m 1\nC1 m 0 1\n.ends\nV1 in 0 AC 1\nX1 in half\n.ac list {1/(2*pi)}\n";
+    let report = run(&format!(
+        "{circuit}.print ac vm(x1.m) VP(x1:m) vdb([in]) {{vi(in,x1.m)}} re(v1#branch) re(i(r.x1.r1)) twice=par('2*mag(in)')"
+    ));
+    let expected = [0.5_f64.sqrt(), -45.0, 0.0, 0.5, -0.5, 0.5, 2.0];
+    assert_eq!(report.results[0].traces.len(), expected.len());
+    report.results[0]
+        .traces
+        .iter()
+        .zip(expected)
+        .for_each(|(trace, expected)| assert_near(trace.re[0], expected, 1e-12));
+    assert_eq!(report.results[0].traces[6].name, "twice");
+    assert_eq!(run(circuit).results[0].traces[0].name, "v(in)");
+}
+
+#[test]
+fn includes_are_found_by_section_backslash_and_any_case() {
+    let folder = Folder::new();
+    folder.write("Models/Parts.LIB", ".lib slow\n.param r=1\n.endl\n.lib fast\n.param r=2\n.inc more.inc\n.endl\n");
+    folder.write("Models/more.inc", "R2 a b 3\n");
+    folder.write(
+        "main.cir",
+        "title\n.lib 'models\\parts.lib' fast\nI1 0 a AC 1\nR1 b 0 {r}\n.ac list 1\n.print ac v(a)\n",
+    );
+    let results = folder.farspice(&["run", "main.cir", "--format", "json"]).expect(0).json();
+    assert_near(results["results"][0]["traces"][0]["re"][0].as_f64().unwrap(), 5.0, 1e-12);
+}
