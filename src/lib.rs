@@ -17,7 +17,7 @@ mod source;
 
 pub use analysis::Netlist;
 pub use analysis::results::{AntennaSummary, Assertion, Axis, Kind, Outcome, Report, Tolerance, Trace, Value};
-pub use compare::{Baseline, Comparison};
+pub use compare::{Baseline, Comparison, Diff, compare};
 pub use num_complex::Complex64;
 pub use report::{Format, overlay};
 pub use source::{Diagnostic, Error, Loader, Location, Severity};

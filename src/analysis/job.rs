@@ -37,6 +37,11 @@ impl<'j> Job<'j> {
         Job { loaded, request, variants, shared: Shared::default(), faults }
     }
 
+    /// Whether the cards that say which variants there are have errors.
+    pub fn has_faults(&self) -> bool {
+        self.faults.has_errors()
+    }
+
     /// Elaborates a variant and reads its cards.
     pub fn prepare(&self, index: usize, care: Care) -> Prepared {
         let mut prepared = Prepared::new(self.loaded, self.request, self.variants.get(index), care);

@@ -28,3 +28,4 @@ pub mod variant;
 pub mod variants;
 
 pub use front::Netlist;
+pub use outputs::standardised;

@@ -43,6 +43,18 @@ impl Names {
         self.index.find(self.hasher.hash_one(name), |&id| self.get(id) == name).copied()
     }
 
+    /// Each name's number in another list. Two versions of a netlist mostly agree in order, which saves the look-up.
+    pub fn places_in(&self, other: &Names) -> Vec<Option<u32>> {
+        let mut next = 0;
+        let place = |name| {
+            let found =
+                if (next as usize) < other.len() && other.get(next) == name { next } else { other.find(name)? };
+            next = found + 1;
+            Some(found)
+        };
+        self.iter().map(place).collect()
+    }
+
     /// Also takes the `x1:name` of LTspice and Xyce.
     pub fn find_path(&self, name: &str) -> Option<u32> {
         self.find(name).or_else(|| name.contains(':').then(|| self.find(&name.replace(':', ".")))?)

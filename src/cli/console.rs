@@ -18,6 +18,11 @@ pub fn write_plain(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Resu
     write_to(&mut io::stdout().lock(), write)
 }
 
+/// As [`write_stdout`], for text that must keep out of the results.
+pub fn write_stderr(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    write_to(&mut anstream::stderr().lock(), write)
+}
+
 fn write_to(stream: &mut dyn Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
     let mut out = BufWriter::with_capacity(1 << 16, stream);
     match write(&mut out).and_then(|()| out.flush()) {

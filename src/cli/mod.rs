@@ -2,6 +2,7 @@
 
 mod check;
 mod console;
+mod diff;
 mod files;
 mod git;
 mod import;
@@ -9,6 +10,7 @@ mod lpda;
 mod manual;
 mod run;
 mod settings;
+mod test;
 mod watch;
 
 use std::num::NonZeroUsize;
@@ -50,6 +52,8 @@ Exit status: 0 is success, the same or passed; 1 is different or failed; 2 is co
 enum Command {
     Run(run::Args),
     Check(check::Args),
+    Diff(diff::Args),
+    Test(test::Args),
     Lpda(lpda::Args),
     Import(import::Args),
     Completions(manual::CompletionArgs),
@@ -62,6 +66,8 @@ pub fn main() -> ExitCode {
     let verdict = start_threads(arguments.threads).and_then(|()| match arguments.command {
         Command::Run(args) => run::run(args),
         Command::Check(args) => check::run(args),
+        Command::Diff(args) => diff::run(args),
+        Command::Test(args) => test::run(args),
         Command::Lpda(args) => lpda::run(args),
         Command::Import(args) => import::run(args),
         Command::Completions(args) => manual::completions(args),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::console::{self, Progress};
 use super::settings::Settings;
-use super::{Verdict, files};
+use super::{Verdict, files, watch};
 use crate::analysis::Netlist;
 use crate::analysis::results::Report;
 use crate::netlist::parse_number;
@@ -31,6 +31,9 @@ pub struct Args {
     /// Leave out the circuit, and measure the antenna with a 50 Ω port at each feed
     #[arg(long)]
     antenna_ports: bool,
+    /// Run again whenever the netlist or a file that it names is saved, and show what moved
+    #[arg(long)]
+    watch: bool,
     #[command(flatten)]
     destination: Destination,
 }
@@ -116,7 +119,7 @@ impl Destination {
     }
 }
 
-fn refuse_to_overwrite(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
+pub fn refuse_to_overwrite(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
     if inputs.iter().any(|input| files::is_same_file(input, path)) {
         return Err(Fault::new(format!("{} is an input of this run", path.display()))
             .hint("write the results to another file")
@@ -144,10 +147,20 @@ impl Args {
 }
 
 pub fn run(args: Args) -> Result<Verdict, Error> {
-    let mut netlist = Netlist::load(&args.file)?;
+    if args.watch {
+        // Results that a program reads have stdout to themselves.
+        let is_for_people = matches!(args.destination.format()?, Format::Summary | Format::Table);
+        let shares_stdout = is_for_people || args.destination.output.is_some();
+        return watch::rerun(&args.file, shares_stdout, |netlist| solve(netlist, &args).map(|(_, report)| report));
+    }
+    solve(Netlist::load(&args.file)?, &args).map(|(verdict, _)| verdict)
+}
+
+fn solve(mut netlist: Netlist, args: &Args) -> Result<(Verdict, Report), Error> {
     args.apply(&mut netlist)?;
     let progress = Progress::new("Solving");
     let report = netlist.job().run(&|share| progress.set(share));
     drop(progress);
-    args.destination.deliver(&report?, &netlist.files())
+    let report = report?;
+    Ok((args.destination.deliver(&report, &netlist.files())?, report))
 }

@@ -8,8 +8,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 use std::{fs, io, thread};
 
-use super::console;
-use crate::source::{DiskLoader, Loader, count};
+use super::{Verdict, console};
+use crate::analysis::Netlist;
+use crate::analysis::results::{Report, Tolerance};
+use crate::compare::Comparison;
+use crate::report::diff::write_results;
+use crate::source::{DiskLoader, Error, Loader, count};
 
 const PAUSE: Duration = Duration::from_millis(100);
 
@@ -53,6 +57,28 @@ impl Loader for Watched {
 
     fn list(&self, folder: &Path) -> Vec<String> {
         self.disk.list(folder)
+    }
+}
+
+/// Runs a netlist after each save, and shows what moved since the last run that worked.
+pub fn rerun(path: &Path, uses_stdout: bool, run: impl Fn(Netlist) -> Result<Report, Error>) -> Result<Verdict, Error> {
+    let mut last: Option<Report> = None;
+    loop {
+        let files = Watched::new(path);
+        match Netlist::load_with(path, files.clone()).and_then(&run) {
+            Ok(report) => {
+                if let Some(last) = &last {
+                    let moved = Comparison::between(last, &report, Tolerance::default());
+                    let write = |out: &mut dyn io::Write| write_results(&moved, "Since the last run", out);
+                    if uses_stdout { console::write_stdout(write)? } else { console::write_stderr(write)? }
+                }
+                last = Some(report);
+            }
+            // A mistyped name is no reason to wait.
+            Err(error) if last.is_none() && !path.is_file() => return Err(error),
+            Err(error) => console::show(&error.diagnostics),
+        }
+        wait(&[&files], || false);
     }
 }
 

@@ -12,7 +12,7 @@ use crate::analysis::results::{Axis, Kind, Outcome, Trace, Value};
 use crate::source::{count, engineering, significant, spice_number};
 
 /// How far a point of a grid may move, as a share of its value: `1n` and `1000p` differ in the last bit.
-const GRID_SLACK: f64 = 1e-9;
+pub const GRID_SLACK: f64 = 1e-9;
 
 /// What tells a result from the others of its report.
 #[derive(Clone, Debug)]

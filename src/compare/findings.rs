@@ -6,7 +6,7 @@ use num_complex::Complex64 as C64;
 
 use super::digest::{Grid, Identity};
 use super::rule::Form;
-use crate::source::{engineering, printable, significant};
+use crate::source::{count, engineering, printable, significant};
 
 /// A deviation below this share of a trace's peak is rounding, and naming it would only alarm.
 pub const UNREMARKABLE: f64 = 1e-9;
@@ -47,8 +47,10 @@ impl Comparison {
                     status => format!("{title}: {} {} ({old}{new})", value.name, status.name()),
                 });
             }
-            let traces =
-                result.traces.iter().filter(|trace| !matches!(trace.status, Status::Same | Status::Incomparable));
+            let traces = result.traces.iter().filter(|trace| match trace.status {
+                Status::Incomparable => trace.deviation.is_some(),
+                status => status != Status::Same,
+            });
             lines.extend(traces.map(|trace| format!("{title}: {} {}", trace.name, trace.describe(&result.grid))));
         }
         lines.iter().map(|line| printable(line).into_owned()).collect()
@@ -147,29 +149,47 @@ pub struct TraceChange {
     pub deviation: Option<Deviation>,
     /// The size of that move, as a share of the trace's peak.
     pub share_of_peak: f64,
+    /// If the grids differ: how many points both have, to which `deviation` is confined.
+    pub shared_points: usize,
     /// The range that holds the change, if it lies between the points that a baseline lists.
     pub within: Option<[f64; 2]>,
 }
 
 impl TraceChange {
     pub fn new(name: &str, unit: &str, status: Status) -> TraceChange {
-        TraceChange { name: name.into(), unit: unit.into(), status, deviation: None, share_of_peak: 0.0, within: None }
+        TraceChange {
+            name: name.into(),
+            unit: unit.into(),
+            status,
+            deviation: None,
+            share_of_peak: 0.0,
+            shared_points: 0,
+            within: None,
+        }
     }
 
     /// What happened to the trace, to follow its name.
     pub fn describe(&self, grid: &Grid) -> String {
         let place = |at| engineering(at, 7, &grid.unit);
+        let shared = || count(self.shared_points, "shared point");
         match (self.status, &self.deviation, self.within) {
             (Status::Changed, _, Some([from, to])) => format!("moved between {} and {}", place(from), place(to)),
             (Status::Same, ..) if self.share_of_peak <= UNREMARKABLE => "is the same".into(),
-            (Status::Changed | Status::Same, Some(deviation), _) => {
+            (_, Some(deviation), _) => {
                 let [old, new] = tell_apart(true, |digits| deviation.sides(&self.unit, digits));
                 let phi = deviation.phi.map_or(String::new(), |phi| format!(", phi {}", place(phi)));
                 let axis =
                     if matches!(grid.unit.as_str(), "Hz" | "s") { String::new() } else { format!("{} ", grid.name) };
-                format!("moved{} at {axis}{}{phi}: {old} → {new}", deviation.amount(&self.unit), place(deviation.at))
+                let among =
+                    if self.status == Status::Incomparable { format!(" (among {})", shared()) } else { String::new() };
+                format!(
+                    "moved{} at {axis}{}{phi}: {old} → {new}{among}",
+                    deviation.amount(&self.unit),
+                    place(deviation.at)
+                )
             }
-            (Status::Incomparable, ..) => "not compared, since the grids differ".into(),
+            (Status::Incomparable, ..) if self.shared_points > 0 => format!("is the same at {}", shared()),
+            (Status::Incomparable, ..) => "is not compared, since the grids differ".into(),
             (Status::Undefined, ..) => "has no value at any point".into(),
             (status, ..) => status.name().into(),
         }

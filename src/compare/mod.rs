@@ -2,6 +2,8 @@
 
 mod baseline;
 mod case;
+mod circuit;
+mod diff;
 mod digest;
 mod findings;
 mod pairing;
@@ -12,5 +14,7 @@ mod tests;
 
 pub use baseline::Baseline;
 pub use case::{Case, Grade, Standing};
+pub use circuit::{Change, Datum, Detail};
+pub use diff::{Diff, compare, results_of};
 pub use digest::Grid;
 pub use findings::{Comparison, Deviation, ResultChange, Status, TraceChange, UNREMARKABLE, ValueChange};

@@ -2,11 +2,11 @@
 
 use num_complex::Complex64 as C64;
 
-use super::digest::{Block, Digest, Grid, Identity, Row, Section};
+use super::digest::{Block, Digest, GRID_SLACK, Grid, Identity, Row, Section};
 use super::findings::{Comparison, Deviation, ResultChange, Status, TraceChange, ValueChange};
 use super::pairing::{Pair, pair, pair_preferring};
 use super::rule::{Form, Rule, linear, peak, same_value, surroundings};
-use crate::analysis::results::{Outcome, Report, Tolerance, Trace, Value};
+use crate::analysis::results::{Axis, Outcome, Report, Tolerance, Trace, Value};
 
 impl Comparison {
     /// Compares two runs point by point. What `tolerance` leaves open comes from the `.compare` card of
@@ -73,7 +73,7 @@ pub fn compare_result(old: &Section, new: &Outcome, tolerance: Tolerance) -> Res
     };
     let trace = |pair: Pair<&Digest, &Trace>| match pair {
         Pair::Both(old, trace) if has_same_grid => compare_trace(old, trace, new, tolerance),
-        Pair::Both(_, trace) => TraceChange::new(&trace.name, &trace.unit, Status::Incomparable),
+        Pair::Both(old, trace) => compare_where_grids_meet(old, trace, new, tolerance),
         Pair::Removed(old) => TraceChange::new(&old.key, &old.unit, Status::Removed),
         Pair::Added(trace) => TraceChange::new(&trace.name, &trace.unit, Status::Added),
     };
@@ -130,6 +130,34 @@ fn compare_trace(old: &Digest, trace: &Trace, outcome: &Outcome, tolerance: Tole
     let status = Status::of(!breaks && within.is_none() && old.unit == trace.unit);
     let share_of_peak = deviation.as_ref().filter(|moved| moved.size > 0.0).map_or(0.0, |moved| moved.size / peak);
     TraceChange { deviation, share_of_peak, within, ..TraceChange::new(&trace.name, &trace.unit, status) }
+}
+
+/// The change of grid is the finding. What the points that both grids have say is added, and nothing is interpolated.
+fn compare_where_grids_meet(old: &Digest, trace: &Trace, outcome: &Outcome, tolerance: Tolerance) -> TraceChange {
+    let points = &outcome.axis.values;
+    let finest = points.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::min).unwrap_or(0.0);
+    let point_of = |row: &Row| {
+        let slack = GRID_SLACK * row.at.abs().max(finest);
+        let point = points.partition_point(|&at| at < row.at - slack);
+        points.get(point).filter(|&&at| (at - row.at).abs() <= slack).map(|_| (*row, point))
+    };
+    // Points that do not rise, such as a sphere's, cannot be told apart by their place on the axis.
+    let (rows, shared): (Vec<Row>, Vec<usize>) =
+        old.rows.iter().filter(|_| points.len() == 1 || finest > 0.0).filter_map(point_of).unzip();
+    let pick = |values: &Vec<f64>| shared.iter().map(|&point| values[point]).collect::<Vec<_>>();
+    let phasor = trace.phasor.as_ref().map(|values| shared.iter().map(|&point| values[point]).collect());
+    let part =
+        Trace { im: trace.im.as_ref().map(pick), phasor, ..Trace::real(&trace.name, &trace.unit, pick(&trace.re)) };
+    let kept =
+        Digest { key: String::new(), unit: old.unit.clone(), form: old.form, block: 1, rows, blocks: Vec::new() };
+    let over = Outcome::new(outcome.kind, Axis::new("", "", pick(points)));
+    let found = compare_trace(&kept, &part, &over, tolerance);
+    let deviation = found.deviation.filter(|_| found.status == Status::Changed);
+    TraceChange {
+        deviation,
+        shared_points: shared.len(),
+        ..TraceChange::new(&trace.name, &trace.unit, Status::Incomparable)
+    }
 }
 
 fn block_holds(old: &Block, points: &[C64], form: Form, rule: Rule) -> bool {

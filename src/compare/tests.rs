@@ -105,6 +105,13 @@ fn grids_and_sets_are_findings_of_their_own() {
     let found = |new: &Report| stored(&old).compare(new).to_string();
     assert_eq!(found(&new), "ac: grid of 1000 points from 1 MHz to 1 GHz is spaced differently\n");
     assert_eq!(found(&report(vec![Trace::real("y", "V", vec![1.0; 1000])], vec![])), "ac: y added\nac: x removed\n");
+    let finer = |middle: f64, last: f64| {
+        let mut finer = reals("V", &[1.0, middle, last]);
+        finer.results[0].axis.values = vec![1e6, 1.5e6, 2e6];
+        Comparison::between(&reals("V", &[1.0, 2.0]), &finer, Tolerance::default()).differences()
+    };
+    assert_eq!(finer(9.0, 2.0).len(), 1);
+    assert_eq!(finer(9.0, 4.0)[1], "ac: x moved by 2 V (50%) at 2 MHz: 2 V → 4 V (among 2 shared points)");
     assert_eq!(found(&Report::default()), "ac: result removed\n");
 }
 

@@ -1,14 +1,17 @@
 //! Results become tables, files and plots.
 
 mod csv;
+pub mod diff;
 mod digest;
 mod html;
 mod json;
+pub mod junit;
 mod plot;
 mod raw;
 #[cfg(test)]
 mod samples;
 mod series;
+pub mod suite;
 mod svg;
 #[cfg(test)]
 mod tests;

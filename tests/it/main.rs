@@ -1,17 +1,24 @@
 //! All integration tests, in one binary so that they link once.
 #![allow(dead_code)]
 
+mod baselines;
 mod chain_matrix;
 mod diagnostics;
 mod dialects;
+mod diff;
 mod fields;
+mod git;
 mod gradients;
 mod install;
 mod measures;
 mod paper;
 mod parts;
 mod pulses;
+mod regression;
+mod restyle;
 mod run;
 mod solve;
 mod solver;
 mod support;
+mod tutorial;
+mod watch;

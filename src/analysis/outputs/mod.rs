@@ -12,7 +12,7 @@ use hashbrown::HashMap;
 pub use list::{Wanted, read_list};
 use num_complex::Complex64 as C64;
 pub use probes::Probes;
-pub use trace::{TraceSpec, unit_of};
+pub use trace::{TraceSpec, standardised, unit_of};
 
 use super::evaluate::Run;
 use super::reading::{Columns, Query, Reading};

@@ -91,7 +91,7 @@ impl TraceSpec {
 }
 
 /// `vdb(a,0)` becomes `db(v(a))`.
-fn standardised<'a>(expr: &Expr<'a>) -> Expr<'a> {
+pub fn standardised<'a>(expr: &Expr<'a>) -> Expr<'a> {
     let call = |name, arguments| Expr { kind: ExprKind::Call(name, arguments), span: expr.span };
     match &expr.kind {
         ExprKind::Call(name, arguments) => {

@@ -1,0 +1,64 @@
+//! Finds the files that may be tests.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use walkdir::{DirEntry, WalkDir};
+
+use crate::cli::git::locate;
+use crate::source::{Fallible, Fault};
+
+pub const EXTENSIONS: [&str; 7] = ["cir", "ckt", "net", "sp", "spi", "spice", "nec"];
+const BASELINE_EXTENSION: &str = "baseline";
+
+/// `filter.cir` has the baseline `filter.cir.baseline`.
+pub fn baseline_of(netlist: &Path) -> PathBuf {
+    netlist.with_added_extension(BASELINE_EXTENSION)
+}
+
+pub fn is_netlist(path: &Path) -> bool {
+    path.extension().is_some_and(|found| EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+}
+
+/// The netlists below `roots`, each once. A baseline stands for its netlist, even if that is gone.
+pub fn find(roots: &[PathBuf], filters: &[String]) -> Fallible<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    for root in roots {
+        let walk = WalkDir::new(root).sort_by_file_name().into_iter();
+        for entry in walk.filter_entry(|entry| entry.depth() == 0 || !is_set_aside(entry)) {
+            let entry = entry.map_err(|error| {
+                let reason = error.io_error().map_or_else(|| error.to_string(), ToString::to_string);
+                Fault::new(format!("cannot read {}: {reason}", error.path().unwrap_or(root).display()))
+                    .hint("name netlists, or folders that hold them")
+            })?;
+            let path = entry.path().strip_prefix(".").unwrap_or(entry.path());
+            let is_baseline = path.extension().is_some_and(|extension| extension == BASELINE_EXTENSION);
+            if !(is_baseline || is_netlist(path) || entry.depth() == 0) || entry.path().is_dir() {
+                continue;
+            }
+            // Other tools have files named `.baseline` too.
+            let netlist = if is_baseline { path.with_extension("") } else { path.to_owned() };
+            if !is_baseline || is_netlist(&netlist) || is_ours(path) {
+                found.push(netlist);
+            }
+        }
+    }
+    let mut seen = HashSet::new();
+    found.retain(|path| matches(path, filters) && seen.insert(locate(path)));
+    Ok(found)
+}
+
+/// Hidden files and folders, and caches such as Cargo's `target`.
+fn is_set_aside(entry: &DirEntry) -> bool {
+    entry.file_name().as_encoded_bytes().starts_with(b".")
+        || (entry.file_type().is_dir() && entry.path().join("CACHEDIR.TAG").exists())
+}
+
+fn is_ours(baseline: &Path) -> bool {
+    baseline.is_file() && std::fs::File::open(baseline).is_ok_and(crate::compare::Baseline::is_signed)
+}
+
+fn matches(path: &Path, filters: &[String]) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    filters.is_empty() || filters.iter().any(|filter| name.contains(&filter.to_lowercase()))
+}
