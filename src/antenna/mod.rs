@@ -55,6 +55,9 @@ pub struct Solution {
 /// What a way of finding the currents provides. [`Antenna`] documents the methods.
 trait Model: Send + Sync {
     fn unknowns(&self) -> usize;
+    fn lowest_frequency(&self) -> f64 {
+        0.0
+    }
     fn warnings(&self, lowest: f64, highest: f64) -> Vec<Flaw>;
     fn solve(&self, whole: &[f64], points: &[f64]) -> Result<Vec<Solution>, Flaw>;
     fn field_weights(&self, solution: &Solution, frame: &Frame, only: Option<usize>) -> [Vec<C64>; 2];
@@ -94,6 +97,11 @@ impl Antenna {
 
     pub fn unknowns(&self) -> usize {
         self.model.unknowns()
+    }
+
+    /// The lowest frequency that can be solved: 0, unless wires form a loop.
+    pub fn lowest_frequency(&self) -> f64 {
+        self.model.lowest_frequency()
     }
 
     /// An upper bound on the size of one [`Solution`].

@@ -22,3 +22,4 @@ mod solver;
 mod support;
 mod tutorial;
 mod watch;
+mod wires;

@@ -99,7 +99,8 @@ impl Pulse {
 
     fn respond(&self, analysis: usize, points: usize, run: Run) -> Fallible<Response> {
         let grid = Grid::new(self.band, points);
-        let (frequencies, readings) = (grid.solved_frequencies(), self.readings(run.detail));
+        let solvable = run.bench.radiation.as_ref().map_or(0.0, |radiation| radiation.antenna.lowest_frequency());
+        let (frequencies, readings) = (grid.solved_frequencies(solvable), self.readings(run.detail));
         let columns =
             run.reader.read(Query { analysis, sweep: &frequencies, points: &frequencies, readings: &readings })?;
         Response::new(self, grid, &frequencies, columns)

@@ -25,9 +25,11 @@ impl Grid {
         if point + 1 == self.points { self.band.1 } else { self.band.0 + self.step * point as f64 }
     }
 
-    /// 0 Hz is approached but not reached, since a circuit need have no solution there.
-    pub fn solved_frequencies(&self) -> Vec<f64> {
-        (0..self.points).map(|point| self.frequency(point).max(1e-6 * self.step)).collect()
+    /// 0 Hz is approached but not reached, since a circuit need have no solution there, nor a wire loop below
+    /// `solvable`.
+    pub fn solved_frequencies(&self, solvable: f64) -> Vec<f64> {
+        let least = solvable.max(1e-6 * self.step).min(0.1 * self.step);
+        (0..self.points).map(|point| self.frequency(point).max(least)).collect()
     }
 
     pub fn weight(&self, point: usize) -> f64 {

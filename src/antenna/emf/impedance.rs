@@ -50,12 +50,15 @@ impl Pair {
             });
             if u < 0.0 { (near, far) } else { (far, near) }
         };
+        let [first_turn, second_turn, offset_turn] = [first, second, self.offset].map(|length| C64::cis(k * length));
         let mut sum = C64::ZERO;
-        for (source, weight) in [(first, 1.0), (-first, 1.0), (0.0, -2.0 * (k * first).cos())] {
-            let centre = self.offset - source;
+        for (source, turn, weight) in
+            [(first, first_turn.conj(), 1.0), (-first, first_turn, 1.0), (0.0, C64::ONE, -2.0 * first_turn.re)]
+        {
+            let (centre, turn) = (self.offset - source, offset_turn * turn);
             let at_centre = integrals(centre);
-            for tip in [centre + second, centre - second] {
-                let (at_tip, turn) = (integrals(tip), C64::cis(k * tip));
+            for (tip, turn) in [(centre + second, turn * second_turn), (centre - second, turn * second_turn.conj())] {
+                let at_tip = integrals(tip);
                 sum += weight * (turn * (at_tip.0 - at_centre.0) + turn.conj() * (at_tip.1 - at_centre.1));
             }
         }

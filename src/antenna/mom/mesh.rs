@@ -90,8 +90,12 @@ impl Mesh {
                 if straddles && index > 0 {
                     mesh.terms.push(Term { element, shape: 1, unknown: mesh.unknowns - 1, sign: 1.0 });
                 }
-                // The short wires of a grid or an arc are well served by a straight run of current.
-                let is_link = count == 1 && wire.segments == Some(1) && length < density.wavelength / 25.0;
+                // A straight run of current serves the short wires of an arc, and longer ones between the junctions of a grid.
+                let in_grid =
+                    span.iter().all(|cut| cut.joint.is_some_and(|joint| layout.joints[joint].wires.len() > 2));
+                let is_link = count == 1
+                    && wire.segments == Some(1)
+                    && length < density.wavelength / if in_grid { 9.0 } else { 25.0 };
                 if !is_link || geometry.feeds.iter().any(|feed| feed.conductor == conductor) {
                     mesh.add_unknown(&[(element, 2, 1.0)]);
                 }

@@ -45,7 +45,8 @@ pub struct Wires {
     sweeper: Sweeper,
 }
 
-fn check_size(unknowns: f64) -> Result<(), Vec<Flaw>> {
+/// `counts` are the wires' elements. A wire with a quarter of them all is named.
+fn check_size(unknowns: f64, counts: &[f64]) -> Result<(), Vec<Flaw>> {
     let most = limits::ANTENNA_UNKNOWNS.most;
     if unknowns <= most as f64 {
         return Ok(());
@@ -56,7 +57,9 @@ fn check_size(unknowns: f64) -> Result<(), Vec<Flaw>> {
         significant(unknowns, 5)
     );
     let hint = format!("the limit is {most}; check the units, or lower the highest frequency, `segments` or `refine`");
-    Err(vec![Flaw::new(&[], message, hint)])
+    let total: f64 = counts.iter().sum();
+    let large: Vec<usize> = (0..counts.len()).filter(|&wire| counts[wire] >= total / 4.0).collect();
+    Err(vec![Flaw::new(&large, message, hint)])
 }
 
 impl Wires {
@@ -68,12 +71,12 @@ impl Wires {
         let layout = Layout::of(geometry)?;
         let fold =
             fold_of(geometry).filter(|_| layout.joints.iter().all(|joint| joint.wires.len() < 2 && !joint.grounded));
+        let counts: Vec<f64> = geometry.conductors.iter().map(|wire| density.count(wire, wire.line().length)).collect();
         // Too low if anything, and known before any element is made.
-        let least =
-            geometry.conductors.iter().map(|wire| 2.0 * density.count(wire, wire.line().length) - 1.0).sum::<f64>();
-        check_size(if fold.is_some() { least / 2.0 } else { least }.ceil())?;
+        let least: f64 = counts.iter().map(|count| 2.0 * count - 1.0).sum();
+        check_size(if fold.is_some() { least / 2.0 } else { least }.ceil(), &counts)?;
         let mesh = Mesh::new(geometry, &layout, density, fold);
-        check_size(mesh.unknowns as f64)?;
+        check_size(mesh.unknowns as f64, &counts)?;
         let images = mesh.elements.iter().flat_map(|element| mesh.images(element));
         let finest = mesh.elements.iter().map(|element| element.line.length * element.radius.min(element.line.length));
         let lowest_frequency = (1e-13 / finest.fold(f64::INFINITY, f64::min)).sqrt() / wavenumber(1.0);
@@ -123,6 +126,10 @@ impl System for Wires {
 impl Model for Wires {
     fn unknowns(&self) -> usize {
         self.mesh.unknowns
+    }
+
+    fn lowest_frequency(&self) -> f64 {
+        self.lowest_frequency
     }
 
     fn warnings(&self, _lowest: f64, highest: f64) -> Vec<Flaw> {

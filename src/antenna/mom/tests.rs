@@ -206,8 +206,8 @@ fn impossible_layouts_are_refused() {
         (vec![upright(0.1, 0.1)], "no length", vec![0]),
         (vec![upright(-0.1, 0.5)], "below the ground", vec![0]),
         (vec![wire([0.0; 3], [1.0, 0.0, 0.0], 1e-3)], "in the ground", vec![0]),
-        (vec![upright(1.0, 1e4)], "unknown currents, in a matrix of 230 GB", vec![]),
-        (vec![Conductor { segments: Some(usize::MAX), ..upright(1.0, 2.0) }], "too large", vec![]),
+        (vec![upright(1.0, 1e4)], "unknown currents, in a matrix of 230 GB", vec![0]),
+        (vec![Conductor { segments: Some(usize::MAX), ..upright(1.0, 2.0) }], "too large", vec![0]),
     ] {
         let flaw = refusal(conductors, true);
         assert!(flaw.message.contains(words) && flaw.conductors == named, "{flaw:?}");
