@@ -8,7 +8,7 @@ use super::measure::Swept;
 use super::plan::{Analysis, Plan};
 use super::pulse::Settled;
 use super::reading::{Columns, Reader};
-use super::results::{Axis, Kind, Outcome, Value};
+use super::results::{Axis, Kind, Outcome, USUAL_OHMS, Value};
 use super::values::ValueName;
 use crate::source::{Fallible, Fault, engineering};
 
@@ -73,6 +73,10 @@ impl Plan {
                     sweeps.push((outcomes.len(), inputs));
                     let mut outcome = Outcome::new(Kind::Ac, Axis::new("freq", "Hz", sweep.frequencies.clone()));
                     outcome.references = run.bench.circuit.ports.iter().map(|port| port.1).collect();
+                    let sources = run.bench.circuit.sources.iter().map(|(_, source)| source);
+                    let volts = sources
+                        .map(|source| source.amplitude.norm() * if source.is_current { USUAL_OHMS } else { 1.0 });
+                    outcome.drive = volts.fold(0.0, f64::max);
                     outcome.values =
                         self.measures.iter().map(|measure| Value::new(&measure.name, "", f64::NAN)).collect();
                     vec![outcome]

@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::source::{Diagnostic, Location, Severity, spice_number};
 
+/// Relates a circuit's currents to its voltages, to the order of magnitude.
+pub const USUAL_OHMS: f64 = 50.0;
+
 /// Everything that one run of a netlist produced.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -92,6 +95,9 @@ pub struct Outcome {
     pub(crate) series: usize,
     /// Each port's reference resistance, if the circuit has ports.
     pub(crate) references: Vec<f64>,
+    /// For a sweep, the strongest source in volts, with a current taken across [`USUAL_OHMS`].
+    /// It says how near to zero is rounding noise.
+    pub(crate) drive: f64,
     /// For a sphere, the counts of θ and φ. The axis is θ, the trace `phi` is φ, and φ runs fastest.
     pub(crate) sphere: Option<(usize, usize)>,
     /// Rankings and other listings, for people.
@@ -101,7 +107,7 @@ pub struct Outcome {
 impl Outcome {
     pub(crate) fn new(kind: Kind, axis: Axis) -> Outcome {
         let (label, step, traces, values, references, tables) = Default::default();
-        Outcome { kind, label, step, axis, traces, values, series: 0, references, sphere: None, tables }
+        Outcome { kind, label, step, axis, traces, values, series: 0, references, drive: 0.0, sphere: None, tables }
     }
 
     /// The trace of this name.

@@ -6,6 +6,7 @@ mod circuit;
 mod diff;
 mod digest;
 mod findings;
+mod noise;
 mod pairing;
 mod results;
 mod rule;

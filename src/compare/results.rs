@@ -4,8 +4,9 @@ use num_complex::Complex64 as C64;
 
 use super::digest::{Block, Digest, GRID_SLACK, Grid, Identity, Row, Section};
 use super::findings::{Comparison, Deviation, ResultChange, Status, TraceChange, ValueChange};
+use super::noise::noise_of_trace;
 use super::pairing::{Pair, pair, pair_preferring};
-use super::rule::{Form, Rule, linear, peak, same_value, surroundings};
+use super::rule::{Form, Rule, linear, peak, same_value};
 use crate::analysis::results::{Axis, Outcome, Report, Tolerance, Trace, Value};
 
 impl Comparison {
@@ -63,8 +64,8 @@ pub fn compare_result(old: &Section, new: &Outcome, tolerance: Tolerance) -> Res
     let has_same_grid = old.has_grid(&new.axis);
     let value = |pair: Pair<&Value, &Value>| {
         let (named, status, old, new) = match pair {
-            Pair::Both(old, new) => {
-                (new, Status::of(same_value(old, new, tolerance)), Some(old.value), Some(new.value))
+            Pair::Both(old, value) => {
+                (value, Status::of(same_value(old, value, new, tolerance)), Some(old.value), Some(value.value))
             }
             Pair::Removed(old) => (old, Status::Removed, Some(old.value), None),
             Pair::Added(new) => (new, Status::Added, None, Some(new.value)),
@@ -98,7 +99,7 @@ fn compare_trace(old: &Digest, trace: &Trace, outcome: &Outcome, tolerance: Tole
         return TraceChange::new(&trace.name, &trace.unit, Status::Undefined);
     }
     let peak = peak(old.rows.iter().map(|row| row.value).chain(new.iter().copied()));
-    let rule = Rule::new(tolerance, peak, surroundings(trace, outcome));
+    let rule = Rule::new(tolerance, noise_of_trace(trace, outcome, peak));
 
     // A point that breaks the rule outranks any that keeps it, and a gap outranks any distance.
     let rank = |(index, row): (usize, &Row)| {
@@ -147,10 +148,10 @@ fn compare_where_grids_meet(old: &Digest, trace: &Trace, outcome: &Outcome, tole
     let pick = |values: &Vec<f64>| shared.iter().map(|&point| values[point]).collect::<Vec<_>>();
     let phasor = trace.phasor.as_ref().map(|values| shared.iter().map(|&point| values[point]).collect());
     let part =
-        Trace { im: trace.im.as_ref().map(pick), phasor, ..Trace::real(&trace.name, &trace.unit, pick(&trace.re)) };
+        Trace { im: trace.im.as_ref().map(pick), phasor, ..Trace::real(&trace.key, &trace.unit, pick(&trace.re)) };
     let kept =
         Digest { key: String::new(), unit: old.unit.clone(), form: old.form, block: 1, rows, blocks: Vec::new() };
-    let over = Outcome::new(outcome.kind, Axis::new("", "", pick(points)));
+    let over = Outcome { drive: outcome.drive, ..Outcome::new(outcome.kind, Axis::new("", "", pick(points))) };
     let found = compare_trace(&kept, &part, &over, tolerance);
     let deviation = found.deviation.filter(|_| found.status == Status::Changed);
     TraceChange {

@@ -5,13 +5,12 @@
 
 use num_complex::Complex64 as C64;
 
+use super::noise::{ROUNDING, noise_of_value};
 use crate::analysis::results::{Outcome, Tolerance, Trace, Value};
 
 const DEFAULT_RELATIVE: f64 = 1e-6;
-/// The default `atol`, as a share of a trace's peak.
-const SHARE_OF_PEAK: f64 = 1e-9;
-/// What rounding leaves of a quantity that should be zero, as a share of the quantities around it.
-const ROUNDING: f64 = 1e-13;
+/// A greater standing-wave ratio is that of a total reflection, divided by a rounding error.
+const LARGEST_VSWR: f64 = 1e9;
 /// Beyond this, a number in dB is something like an integral and not a level.
 const LARGEST_LEVEL: f64 = 3000.0;
 
@@ -33,10 +32,9 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// `surroundings` is the size of what a trace is computed from. It counts if the whole trace is a null.
-    pub fn new(tolerance: Tolerance, peak: f64, surroundings: f64) -> Rule {
-        let floor = (SHARE_OF_PEAK * peak).max(ROUNDING * surroundings);
-        Rule { relative: tolerance.rtol(), absolute: tolerance.absolute.unwrap_or(floor) }
+    /// `noise` serves as `atol` if the tolerance gives none.
+    pub fn new(tolerance: Tolerance, noise: f64) -> Rule {
+        Rule { relative: tolerance.rtol(), absolute: tolerance.absolute.unwrap_or(noise) }
     }
 
     pub fn allowance(self, size: f64) -> f64 {
@@ -168,28 +166,18 @@ pub fn linear(trace: &Trace) -> Vec<C64> {
     match (Form::of(trace), &trace.phasor) {
         (_, Some(phasor)) => phasor.clone(),
         (Form::Complex, _) => (0..trace.re.len()).map(|point| trace.at(point)).collect(),
+        (Form::Real, _) if trace.key.starts_with("vswr(") => trace
+            .re
+            .iter()
+            .map(|&ratio| if ratio.abs() > LARGEST_VSWR { f64::INFINITY } else { ratio }.into())
+            .collect(),
         (form, _) => trace.re.iter().map(|&value| form.linear(value, &trace.unit)).collect(),
     }
 }
 
-/// The size against which a trace is nothing but rounding: a matched load's reflection, the gain along a
-/// dipole's axis, or the cross-polar field beside the co-polar one.
-pub fn surroundings(trace: &Trace, outcome: &Outcome) -> f64 {
-    let is_field = |trace: &Trace| matches!(trace.key.as_str(), "etheta" | "ephi");
-    if trace.is_reflection || trace.unit == "dBi" {
-        1.0
-    } else if is_field(trace) {
-        peak(outcome.traces.iter().filter(|other| is_field(other)).flat_map(linear))
-    } else {
-        0.0
-    }
-}
-
-pub fn same_value(old: &Value, new: &Value, tolerance: Tolerance) -> bool {
+pub fn same_value(old: &Value, new: &Value, outcome: &Outcome, tolerance: Tolerance) -> bool {
     let form = Form::of_reals(&new.unit, &[old.value, new.value]);
-    let rule = match form {
-        Form::Real => Rule::new(tolerance, old.scale.max(new.scale), 0.0),
-        _ => Rule::new(tolerance, 0.0, 1.0),
-    };
-    old.unit == new.unit && rule.holds(form.linear(old.value, &old.unit), form.linear(new.value, &new.unit))
+    let noise = if form == Form::Real { noise_of_value(new, outcome, old.scale.max(new.scale)) } else { ROUNDING };
+    old.unit == new.unit
+        && Rule::new(tolerance, noise).holds(form.linear(old.value, &old.unit), form.linear(new.value, &new.unit))
 }

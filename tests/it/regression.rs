@@ -66,6 +66,36 @@ fn restyling_passes_and_a_tenth_of_a_percent_fails() {
 }
 
 #[test]
+fn nulls_and_slopes_pass_in_any_order_and_on_any_simd_path() {
+    let netlists = [
+        "V1 in 0 ac 1; R1 in a 330; C1 a 0 1n; R2 in b 990; C2 b 0 {1n/3}; R5 a b 47; .ac dec 10 1k 10meg; \
+         .print ac v(a,b) i(r5) vdb(a,b) ph(v(a,b)); .meas ac leak max vm(a,b); .meas ac level max vdb(a,b)",
+        "P1 a 0 port=1; P2 b c port=2; R1 a b 33; R2 a c 33; L1 b 0 100n; L2 c 0 100n; .sp lin 21 10meg 100meg",
+        "I1 0 a ac 1; L1 a b 100n; C1 b 0 33p; T1 a 0 c 0 z0=50 td=1n; C2 c 0 1p; .ac lin 21 10meg 100meg; \
+         .print ac re(zin(i1)) gd(v(b)) vswr(i1,50); .meas ac r max re(zin(i1)); .meas ac delay max gd(v(b))",
+        "V1 a 0 ac 1; Xd a 0 dipole len=1 radius=1m; Xe 0 0 dipole len=1.05 radius=1m x=0.3; .antenna model=mom; \
+         Xf 0 0 dipole len=1.05 radius=1m x=-0.3; .ac lin 11 130meg 150meg; .print ac gain(0,0) phasecenter(90,0)",
+    ];
+    let folder = Folder::new();
+    let write = |order: fn(&mut [&str])| {
+        for (index, netlist) in netlists.iter().enumerate() {
+            let mut cards: Vec<&str> = netlist.split("; ").collect();
+            order(&mut cards);
+            folder.write(&format!("{index}.cir"), format!("Title\n{}\n", cards.join("\n")));
+        }
+    };
+    write(|_| {});
+    folder.farspice(&["test", "--accept"]).expect(0);
+    write(|cards| cards.reverse());
+    for simd in ["", "avx2", "portable"] {
+        output_of(folder.command(&["test"]).env("FARSPICE_SIMD", simd)).expect(0);
+    }
+    // One part in a billion takes the bridge out of balance, and that is seen.
+    folder.write("0.cir", folder.read("0.cir").replace("990", "990.000001"));
+    assert!(folder.farspice(&["test"]).expect(1).stdout.contains("v(a,b) moved"));
+}
+
+#[test]
 fn accepting_rewrites_only_what_differs() {
     let folder = accepted(&[("a.cir", LOW_PASS), ("b.cir", LOW_PASS)]);
     let [a, b] = ["a.cir.baseline", "b.cir.baseline"].map(|name| folder.path().join(name));

@@ -94,6 +94,14 @@ impl Measure {
             }
             Form::Parameter(formula) => (swept.curve(formula).last_before(window.1), 0.0),
         };
+        // The real part of a pure reactance is the rounding of the whole.
+        let scale = match &self.form {
+            Form::Reduce(Reduction::MaxAt | Reduction::MinAt | Reduction::Integral, _) => scale,
+            Form::Reduce(_, of) | Form::Find(of, _) if let Some(("re" | "im", [whole])) = of.outermost() => {
+                swept.curve(&whole.clone().then("mag")).scale()
+            }
+            _ => scale,
+        };
         let value = Value::new(&self.name, self.unit, value + 0.0);
         Value { scale: if scale.is_finite() { value.scale.max(scale) } else { value.scale }, ..value }
     }
