@@ -139,6 +139,11 @@ fn analyses_and_other_cards_are_compared_by_meaning() {
         NONE
     );
     assert_eq!(with(".ac lin 3 1k 2k; .print ac v(a)", ".ac lin 3 1k 2k; .print ac v(a) i(v1)"), ["+ .print i(v1)"]);
+    assert_eq!(with(".ac lin 3 1 2; .print ac vdb(a)", ".ac lin 3 1 2; .save db(v(a,0))"), NONE);
+    assert_eq!(with(".tolerance r* 5%; .compare rtol=1%", ".tolerance R* 0.05; .compare rtol=0.01"), NONE);
+    assert_eq!(with(".tolerance r* 5%", ".tolerance r* 2%"), ["~ .tolerance: r* 5% → r* 2%"]);
+    let stepped = ".param c=1n; .step param c list 1n 2n";
+    assert_eq!(changes(&format!("{stepped}; C1 a 0 {{c}}"), &format!("{stepped}; C1 a 0 1n")), ["~ C1: 2n → 1n"]);
     assert_eq!(with(".ac lin 3 1 2; .meas ac m max vm(a)", ".ac lin 3 1 2; .meas ac m min vm(a)").len(), 1);
 }
 

@@ -10,10 +10,9 @@ use crate::analysis::standardised;
 use crate::circuit::{AntennaCard, AntennaModel, Loaded, TopLevel};
 use crate::compare::findings::Status;
 use crate::compare::pairing::{Pair, pair, pair_preferring};
-use crate::netlist::{Cursor, ExprKind, Scope};
-use crate::source::Span;
+use crate::netlist::{Cursor, ExprKind, Field, Scope};
+use crate::source::{Span, significant};
 
-const OUTPUT_LISTS: [&str; 4] = [".print", ".plot", ".save", ".probe"];
 const SWEEPS: [&str; 3] = [".ac", ".sp", ".lin"];
 
 pub struct Card {
@@ -32,25 +31,23 @@ pub fn read_cards(top: &TopLevel, loaded: &Loaded) -> Vec<Card> {
         let mut reader = Reader { cursor: top.scope.cursor(span), scope: top.scope, loaded, data: Vec::new() };
         let keyword = reader.cursor.word().map_or("", |word| word.text);
         let mut name = if keyword.starts_with('.') { keyword.to_owned() } else { format!(".control {keyword}") };
-        if OUTPUT_LISTS.contains(&keyword) {
+        if matches!(keyword, ".print" | ".save") {
             // Each output stands alone, since it does not matter how they are shared out among cards.
-            name.extend(
-                reader.cursor.keyword(&["ac", "pulse"]).filter(|kind| *kind != "ac").map(|kind| format!(" {kind}")),
-            );
-            let outputs = reader.items(false).into_iter();
-            cards.extend(outputs.map(|item| Card {
-                name: format!("{name} {}", item.text),
-                text: String::new(),
-                data: Vec::new(),
-                span,
-            }));
+            let is_pulse = reader.cursor.keyword(&["ac", "sp", "pulse"]) == Some("pulse");
+            let name = |output| format!(".print {}{output}", if is_pulse { "pulse " } else { "" });
+            let card = |output| Card { name: name(output), text: String::new(), data: Vec::new(), span };
+            cards.extend(reader.outputs().into_iter().map(card));
             continue;
         }
         if keyword.starts_with(".meas") {
             reader.cursor.keyword(&["ac"]);
             name = format!(".meas {}", reader.cursor.word().map_or("", |word| word.text));
         }
-        let items = if keyword == ".assert" { reader.condition() } else { None };
+        let items = match keyword {
+            ".assert" | ".require" => reader.condition(),
+            ".tolerance" => reader.patterns(),
+            _ => None,
+        };
         let mut items = items.unwrap_or_else(|| reader.items(SWEEPS.contains(&keyword)));
         // In `trig ... val=1 targ ... val=2`, a keyed value belongs to the words before it.
         items.chunk_by_mut(|a, b| a.is_keyed && b.is_keyed).for_each(|run| run.sort_by(|a, b| a.text.cmp(&b.text)));
@@ -77,6 +74,42 @@ impl Reader<'_, '_> {
         let mut ahead = self.cursor.clone();
         let expr = ahead.expr().ok().filter(|_| ahead.is_done())?;
         Some(vec![Item { text: spell_expression(&expr, self.scope), is_keyed: false }])
+    }
+
+    /// In `c* 5%`, the star is no product.
+    fn patterns(&self) -> Option<Vec<Item>> {
+        let fields = self.cursor.clone().fields().ok()?;
+        let amount = fields.all().iter().rposition(|field| field.key.is_none())?;
+        let item = |(index, field): (usize, &Field)| {
+            let text = match (field.key, (index == amount).then(|| self.scope.share(field))) {
+                (Some(key), _) => format!("{}={}", key.text, field.value.text),
+                (None, Some(Ok(share))) => format!("{}%", significant(100.0 * share, 12)),
+                _ => field.value.text.into(),
+            };
+            Item { text, is_keyed: field.key.is_some() }
+        };
+        Some(fields.all().iter().enumerate().map(item).collect())
+    }
+
+    /// Spelled as the results know them, with the names of parameters and not their values.
+    fn outputs(&mut self) -> Vec<String> {
+        let mut outputs = Vec::new();
+        while !self.cursor.is_done() {
+            // A label names the trace, and changes nothing in it.
+            let mut ahead = self.cursor.clone();
+            if ahead.identifier().is_none() || !ahead.eat("=") || ahead.rest().starts_with('=') {
+                ahead = self.cursor.clone();
+            }
+            outputs.push(match ahead.list_item() {
+                Ok(expr) => {
+                    self.cursor = ahead;
+                    standardised(&expr).to_string()
+                }
+                Err(_) => self.value(false),
+            });
+            self.cursor.eat(",");
+        }
+        outputs
     }
 
     /// A bare name is a keyword or the name of something, except among the numbers of a sweep.
@@ -108,6 +141,13 @@ impl Reader<'_, '_> {
             self.data.extend(content.split_whitespace().map(String::from));
             return path.text.into();
         }
+        let mut ahead = self.cursor.clone();
+        if let Ok(percent) = ahead.list_item().and_then(|expr| self.scope.real(&expr))
+            && ahead.eat("%")
+        {
+            self.cursor = ahead;
+            return spell_number(percent / 100.0);
+        }
         if !self.cursor.eat("[") {
             return self.value(true);
         }
@@ -129,12 +169,8 @@ impl Reader<'_, '_> {
             return self.cursor.word().unwrap_or_else(|| self.cursor.advance(first)).text.into();
         };
         self.cursor = ahead;
-        match (&expr.kind, self.cursor.rest().starts_with('%')) {
-            (ExprKind::Name(name), _) if !resolves_names && !is_braced => (*name).into(),
-            (_, true) if let Ok(percent) = self.scope.real(&expr) => {
-                self.cursor.advance(1);
-                spell_number(percent / 100.0)
-            }
+        match expr.kind {
+            ExprKind::Name(name) if !resolves_names && !is_braced => name.into(),
             _ => spell_expression(&standardised(&expr), self.scope),
         }
     }
