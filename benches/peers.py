@@ -30,7 +30,8 @@ def beside_ngspice(bench: Bench, work: str, circuit: str, sweep: str) -> Row:
         theirs["sparse"] = bench.once(["sh", "-c", f"timeout {limit} ngspice -b -r slow.raw {slow}; true"], 0)
     got, expected = bench.last_raw_column("ours.raw"), bench.last_raw_column("theirs.raw")
     error = max(abs(a - b) for a, b in zip(got, expected, strict=True)) / max(map(abs, expected))
-    require(error < 1e-7, f"{work}: {error:.1e} of the peak")
+    # At 1 MHz the mesh has a condition number near 1e9, and both programs keep only seven digits.
+    require(error < 1e-6, f"{work}: {error:.1e} of the peak")
     solver = min(theirs, key=lambda name: theirs[name].cpu)
     return ratio_row(work, ours, f"ngspice ({solver})", theirs[solver], 6, 20)
 

@@ -194,10 +194,15 @@ impl<'b> Bench<'b> {
         width: usize,
         mut work: impl FnMut(usize, &[f64], Option<&Chunk>) -> Fallible<()>,
     ) -> Fallible<()> {
-        const VALUES_PER_CHUNK: usize = 1 << 21;
-        let least = crate::linalg::LANES * rayon::current_num_threads();
-        let by_width = (VALUES_PER_CHUNK / width.max(1)).next_multiple_of(least).max(least);
-        let size = self.radiation.as_ref().map_or(by_width, |radiation| radiation.chunk_points().min(by_width));
+        const MOST_VALUES: usize = 1 << 21;
+        // Small enough that each stretch reuses the memory of the last.
+        const VALUES_PER_CHUNK: usize = 1 << 14;
+        let least = 64 * crate::linalg::LANES * rayon::current_num_threads();
+        let most = (MOST_VALUES / width.max(1))
+            .next_multiple_of(crate::linalg::LANES)
+            .max(crate::linalg::LANES * rayon::current_num_threads());
+        let by_width = (VALUES_PER_CHUNK / width.max(1)).next_multiple_of(least).max(least).min(most);
+        let size = self.radiation.as_ref().map_or(by_width, |radiation| radiation.chunk_points().min(most));
         query.points.chunks(size).enumerate().try_for_each(|(index, points)| {
             let chunk = self.radiation.as_ref().map(|radiation| radiation.chunk(query.sweep, points)).transpose();
             work(index * size, points, chunk.map_err(|flaw| explain(flaw, self.circuit, &self.network))?.as_deref())

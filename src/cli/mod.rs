@@ -3,6 +3,7 @@
 mod check;
 mod console;
 mod diff;
+mod example;
 mod files;
 mod git;
 mod import;
@@ -56,6 +57,7 @@ enum Command {
     Test(test::Args),
     Lpda(lpda::Args),
     Import(import::Args),
+    Example(example::Args),
     Completions(manual::CompletionArgs),
     Man(manual::ManArgs),
 }
@@ -70,6 +72,7 @@ pub fn main() -> ExitCode {
         Command::Test(args) => test::run(args),
         Command::Lpda(args) => lpda::run(args),
         Command::Import(args) => import::run(args),
+        Command::Example(args) => example::run(args),
         Command::Completions(args) => manual::completions(args),
         Command::Man(args) => manual::man(args),
     });

@@ -4,14 +4,17 @@
 //! a time, one in each SIMD lane, and checks every lane. A lane that fails goes to [`solve_carefully`].
 
 mod careful;
+mod factor;
 mod isa;
 mod kernel;
 mod lanes;
 mod ordering;
 mod pivoting;
 mod plan;
+mod solve;
 #[cfg(test)]
 mod tests;
+mod updates;
 
 use num_complex::Complex64 as C64;
 

@@ -8,8 +8,47 @@ use faer::sparse::linalg::amd;
 
 use super::Pattern;
 
-/// The unknowns in the order in which to eliminate them.
-pub fn fill_reducing_order(pattern: &Pattern) -> Vec<u32> {
+/// The unknowns in the order in which to eliminate them. Branches like a ladder's are taken from their far ends toward
+/// `driven`: their pivots are then the admittances of terminated sections, and a right side there reaches few unknowns.
+pub fn fill_reducing_order(pattern: &Pattern, driven: Option<u32>) -> Vec<u32> {
+    let mut order = peel_branches(pattern, driven);
+    let mut is_left = vec![true; pattern.rows()];
+    order.iter().for_each(|&unknown| is_left[unknown as usize] = false);
+    let rest = if pattern.rows() - order.len() > 2 {
+        minimum_degree_order(pattern)
+    } else {
+        (0..pattern.rows() as u32).collect()
+    };
+    order.extend(rest.into_iter().filter(|&unknown| is_left[unknown as usize]));
+    order
+}
+
+/// The unknowns that have only one neighbour, once those before them are gone. Eliminating them fills nothing.
+fn peel_branches(pattern: &Pattern, kept: Option<u32>) -> Vec<u32> {
+    // With one neighbour left, the XOR of an unknown's neighbours is that one.
+    let mut neighbours = vec![(0_u32, 0_u32); pattern.rows()];
+    for (_, (row, column)) in pattern.iter().filter(|(_, (row, column))| row != column) {
+        if pattern.get(column as usize, row as usize).is_none() {
+            return Vec::new();
+        }
+        let (count, mixed) = &mut neighbours[row as usize];
+        (*count, *mixed) = (*count + 1, *mixed ^ column);
+    }
+    let mut peeled = Vec::new();
+    for mut tip in 0..pattern.rows() as u32 {
+        while let (1, next) = neighbours[tip as usize]
+            && Some(tip) != kept
+        {
+            peeled.push(tip);
+            neighbours[tip as usize].0 = 0;
+            let (count, mixed) = &mut neighbours[next as usize];
+            (*count, *mixed, tip) = (*count - 1, *mixed ^ tip, next);
+        }
+    }
+    peeled
+}
+
+fn minimum_degree_order(pattern: &Pattern) -> Vec<u32> {
     let size = pattern.rows();
     let starts = pattern.proper_indptr();
     // The ordering is of A + Aᵀ, so rows serve as columns.
@@ -52,23 +91,27 @@ pub fn invert(permutation: &[u32]) -> Vec<u32> {
 pub struct OrderingCache(Mutex<Vec<Ordered>>);
 
 struct Ordered {
+    driven: Option<u32>,
     starts: Vec<u32>,
     columns: Vec<u32>,
     order: Arc<Vec<u32>>,
 }
 
 impl OrderingCache {
-    pub fn order(&self, pattern: &Pattern) -> Arc<Vec<u32>> {
+    pub fn order(&self, pattern: &Pattern, driven: Option<u32>) -> Arc<Vec<u32>> {
         const KEPT: usize = 6;
         let starts = pattern.proper_indptr();
         let mut known = self.0.lock().expect("no panic while locked");
-        if let Some(same) = known.iter().find(|other| other.starts == *starts && other.columns == pattern.indices()) {
+        if let Some(same) = known
+            .iter()
+            .find(|other| other.driven == driven && other.starts == *starts && other.columns == pattern.indices())
+        {
             return same.order.clone();
         }
-        let order = Arc::new(fill_reducing_order(pattern));
+        let order = Arc::new(fill_reducing_order(pattern, driven));
         known.insert(
             0,
-            Ordered { starts: starts.into_owned(), columns: pattern.indices().to_vec(), order: order.clone() },
+            Ordered { driven, starts: starts.into_owned(), columns: pattern.indices().to_vec(), order: order.clone() },
         );
         known.truncate(KEPT);
         order

@@ -7,20 +7,9 @@ use std::ops::Range;
 
 use super::ordering::{defer_empty_diagonals, invert};
 use super::pivoting::Lu;
+use super::updates::Updates;
 use super::{Matrix, Pattern};
 use crate::source::{Fallible, limits};
-
-/// How many columns with the same rows are applied in one pass.
-pub(super) const WIDEST_UPDATE: usize = 4;
-
-/// An entry of L in the current row, whose column updates the current one.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Update {
-    pub column: u32,
-    pub entry: u32,
-    /// How many updates, from this one on, have the same rows below.
-    pub width: u32,
-}
 
 pub struct Plan {
     pub(super) row_positions: Vec<u32>,
@@ -35,8 +24,7 @@ pub struct Plan {
     pub(super) diagonal_slots: Vec<u32>,
     pub(super) lower_slots: Vec<u32>,
     pub(super) upper_slots: Vec<u32>,
-    pub(super) update_starts: Vec<u32>,
-    pub(super) updates: Vec<Update>,
+    pub(super) updates: Updates,
 }
 
 impl Plan {
@@ -67,15 +55,12 @@ impl Plan {
         let starts = offsets(column_counts(&by_row, by_column.as_ref())?);
 
         let (mut rows, mut next) = (vec![0; starts[count] as usize], starts.clone());
-        let mut row_counts = vec![0; count];
         for_each_fill(&by_row, by_column.as_ref(), |row, column| {
             rows[next[column] as usize] = row as u32;
             next[column] += 1;
-            row_counts[row] += 1;
             true
         });
-        let update_starts = offsets(row_counts);
-        let (row_positions, updates) = (invert(row_order), vec![Update::default(); rows.len()]);
+        let (row_positions, updates) = (invert(row_order), Updates::new(&starts, &rows, is_symmetric));
         let (diagonal_slots, lower_slots, upper_slots) = Default::default();
         let mut plan = Plan {
             row_positions,
@@ -87,13 +72,11 @@ impl Plan {
             diagonal_slots,
             lower_slots,
             upper_slots,
-            update_starts,
             updates,
         };
         plan.diagonal_slots = (0..count).map(|at| plan.by_row.get(at, at).copied().unwrap_or(0)).collect();
         plan.lower_slots = plan.slots_from(plan.by_column.as_ref().unwrap_or(&plan.by_row));
         plan.upper_slots = if is_symmetric { Vec::new() } else { plan.slots_from(&plan.by_row) };
-        plan.list_updates();
         Ok(plan)
     }
 
@@ -121,28 +104,6 @@ impl Plan {
             }
         }
         slots
-    }
-
-    fn list_updates(&mut self) {
-        let mut next = self.update_starts.clone();
-        for column in 0..self.unknowns() {
-            for entry in self.entries(column) {
-                let place = &mut next[self.rows[entry] as usize];
-                self.updates[*place as usize] = Update { column: column as u32, entry: entry as u32, width: 1 };
-                *place += 1;
-            }
-        }
-        // The rows below of every update lie among those of the column's parent, so equal counts mean equal rows.
-        let below = |update: &Update| self.starts[update.column as usize + 1] - update.entry;
-        let parent = |update: &Update| self.rows[self.starts[update.column as usize] as usize];
-        for row in 0..self.unknowns() {
-            let updates = &mut self.updates[self.update_starts[row] as usize..self.update_starts[row + 1] as usize];
-            for at in (1..updates.len()).rev() {
-                if parent(&updates[at - 1]) == updates[at].column && below(&updates[at - 1]) == below(&updates[at]) {
-                    updates[at - 1].width = (updates[at].width + 1).min(WIDEST_UPDATE as u32);
-                }
-            }
-        }
     }
 }
 

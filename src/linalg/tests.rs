@@ -44,7 +44,7 @@ fn every_instruction_set_agrees_with_faer() {
     for trial in 0..24 {
         let (count, symmetric) = (random.random_range(3..120), trial % 2 == 0);
         let (pattern, values) = random_system(&mut random, count, symmetric);
-        let order = fill_reducing_order(&pattern);
+        let order = fill_reducing_order(&pattern, Some(0));
         let plan = Plan::symmetric(&pattern, &order)
             .unwrap_or_else(|| Plan::pivoted(&pattern, &order, [lane_of(&pattern, &values, 3)]))
             .unwrap();

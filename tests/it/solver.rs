@@ -110,3 +110,12 @@ fn a_long_chain_in_series_is_one_impedance() {
     );
     assert_follows(&report, "v(f)", 1e-12, |s| 5.0 / (12.0 + s * 3e-3 + (s * 1e-6).inv()));
 }
+
+#[test]
+fn the_rounding_of_many_equal_nodes_does_not_add_up() {
+    // The shunts are all that the source sees, and each is a billionth of its node's diagonal.
+    let cell = |n: usize| format!("Ra{n} n{} n{n} 3.1u\nRb{n} n{n} 0 7k\n", n - 1);
+    let report = run(&format!("I1 0 n0 AC 1\n{}.ac list 1\n.print ac v(n0)", (1..=3000).map(cell).collect::<String>()));
+    let expected = (0..3000).fold(f64::INFINITY, |beyond: f64, _| 3.1e-6 + (beyond.recip() + 1.0 / 7e3).recip());
+    assert_follows(&report, "v(n0)", 1e-9, |_| expected.into());
+}

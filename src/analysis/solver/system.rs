@@ -84,7 +84,12 @@ impl System {
         }
 
         let assembly = builder.finish(count as usize);
-        let order = problem.orderings.order(&assembly.pattern);
+        let driven = network
+            .sources
+            .first()
+            .map(|source| placed(source.rows))
+            .and_then(|rows| rows.0.max(rows.1).checked_sub(1));
+        let order = problem.orderings.order(&assembly.pattern, driven);
         let samples = [1.0, 0.7311].into_iter().map(|shift| assembly.sample(network, typical * shift));
         let symmetric = chains.as_ref().and_then(|_| Plan::symmetric(&assembly.pattern, &order));
         let plan = symmetric.unwrap_or_else(|| Plan::pivoted(&assembly.pattern, &order, samples))?;
