@@ -5,6 +5,7 @@ import struct
 import subprocess
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,10 +27,23 @@ class Row:
     is_met: bool
 
 
+def launch(command: list[str], folder: Path) -> tuple[int, Cost]:
+    environment = {name: value for name, value in os.environ.items() if name != "CI"} | {"OMP_NUM_THREADS": "1"}
+    with open(folder / "stdout.txt", "wb") as out, open(folder / "stderr.txt", "wb") as errors:
+        started = time.perf_counter()
+        child = subprocess.Popen(command, cwd=folder, env=environment, stdout=out, stderr=errors)
+        _, ended, usage = os.wait4(child.pid, 0)
+        wall = time.perf_counter() - started
+    child.returncode = os.waitstatus_to_exitcode(ended)
+    return child.returncode, Cost(usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss / 1024)
+
+
 @dataclass(frozen=True)
 class Bench:
     binary: Path
     folder: Path
+    # A child's peak memory is never below its parent's, so a small process starts them all.
+    launcher: Executor
 
     def write(self, name: str, text: str) -> str:
         (self.folder / name).write_text(text, encoding="utf-8")
@@ -40,17 +54,11 @@ class Bench:
         return (self.folder / "stdout.txt").read_text(encoding="utf-8")
 
     def once(self, command: list[str], status: int) -> Cost:
-        environment = {name: value for name, value in os.environ.items() if name != "CI"} | {"OMP_NUM_THREADS": "1"}
-        with open(self.folder / "stdout.txt", "wb") as out, open(self.folder / "stderr.txt", "wb") as errors:
-            started = time.perf_counter()
-            child = subprocess.Popen(command, cwd=self.folder, env=environment, stdout=out, stderr=errors)
-            _, ended, usage = os.wait4(child.pid, 0)
-            wall = time.perf_counter() - started
-        child.returncode = os.waitstatus_to_exitcode(ended)
-        if child.returncode != status:
+        ended, cost = self.launcher.submit(launch, command, self.folder).result()
+        if ended != status:
             said = (self.folder / "stderr.txt").read_text(encoding="utf-8", errors="replace")
-            raise SystemExit(f"{' '.join(command)} exited {child.returncode}:\n{said[:2000]}")
-        return Cost(usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss / 1024)
+            raise SystemExit(f"{' '.join(command)} exited {ended}:\n{said[:2000]}")
+        return cost
 
     def time(self, command: list[str], status: int = 0) -> Cost:
         """The least of up to 30 runs, or of as many as fit in three seconds."""

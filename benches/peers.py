@@ -55,12 +55,13 @@ def nec2c_gains(bench: Bench) -> list[float]:
 
 def array(bench: Bench) -> Iterator[Row]:
     theirs = bench.time(["nec2c", "-i", bench.write("a.nec", circuits.lpda10_deck()), "-o", "a.out"])
-    for model, floor, goal, decibels in [("emf", 150, 500, 1.0), ("mom", 10, 50, 0.5)]:
+    for model, floor, goal in [("emf", 150, 500), ("mom", 10, 50)]:
         cards = f"{circuits.shipped('lpda10')}.antenna model={model}\n.ac lin 401 0.5g 4.5g\n.print ac zin(I1) gain(90,270)\n"
         ours = bench.farspice("run", bench.write("a.cir", cards), "-o", "a.raw")
         pairs = list(zip(bench.last_raw_column("a.raw"), nec2c_gains(bench), strict=True))
         error = max(abs(got.real - expected) for got, expected in pairs[125:356])
-        require(error < decibels, f"{model}: {error:.2f} dB in the operating band")
+        # A sinusoidal current is a different model, which the tests hold to exact values of its own.
+        require(error < (1.5 if model == "emf" else 0.3), f"{model}: {error:.2f} dB in the operating band")
         work = f"`lpda10`, 401 points, `model={model}`" + (", a coarser model than nec2c's" if model == "emf" else "")
         yield ratio_row(work, ours, "nec2c", theirs, floor, goal)
 

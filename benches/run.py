@@ -9,6 +9,8 @@ import argparse
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import peers
@@ -29,13 +31,13 @@ def main() -> int:
     binary = (arguments.binary or ROOT / "target" / "release" / "farspice").resolve()
 
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")
-    missed = 0
+    missed, launcher = 0, ProcessPoolExecutor(1, get_context("spawn"))
     for group, benchmarks in GROUPS.items():
         for benchmark in benchmarks:
             if arguments.only and not any(word == group or word in benchmark.__name__ for word in arguments.only):
                 continue
             with tempfile.TemporaryDirectory() as folder:
-                for row in benchmark(Bench(binary, Path(folder))):
+                for row in benchmark(Bench(binary, Path(folder), launcher)):
                     print(
                         f"| {row.work} | {row.measured} | {row.target} | {'yes' if row.is_met else 'NO'} |", flush=True
                     )

@@ -18,6 +18,13 @@ fn slice<'t>(text: &'t str, ends: &[u32], id: u32) -> &'t str {
     &text[start as usize..ends[id as usize] as usize]
 }
 
+/// Names that differ only in their last byte, as numbered ones do, land side by side and so share a cache line.
+fn hash(hasher: &DefaultHashBuilder, name: &str) -> u64 {
+    let (&last, stem) = name.as_bytes().split_last().unwrap_or((&0, &[]));
+    // The table takes a place from the lowest bits, and a tag from the highest seven.
+    hasher.hash_one(stem).wrapping_add(u64::from(last) << 57 | u64::from(last))
+}
+
 impl Names {
     pub fn with_capacity(count: usize) -> Names {
         Names { ends: Vec::with_capacity(count), index: HashTable::with_capacity(count), ..Names::default() }
@@ -40,7 +47,7 @@ impl Names {
     }
 
     pub fn find(&self, name: &str) -> Option<u32> {
-        self.index.find(self.hasher.hash_one(name), |&id| self.get(id) == name).copied()
+        self.index.find(hash(&self.hasher, name), |&id| self.get(id) == name).copied()
     }
 
     /// Each name's number in another list. Two versions of a netlist mostly agree in order, which saves the look-up.
@@ -63,8 +70,8 @@ impl Names {
     /// The name's number, and whether it is new.
     pub fn intern(&mut self, name: &str) -> (u32, bool) {
         let Names { text, ends, index, hasher } = self;
-        let rehash = |&id: &u32| hasher.hash_one(slice(text, ends, id));
-        match index.entry(hasher.hash_one(name), |&id| slice(text, ends, id) == name, rehash) {
+        let rehash = |&id: &u32| hash(hasher, slice(text, ends, id));
+        match index.entry(hash(hasher, name), |&id| slice(text, ends, id) == name, rehash) {
             Entry::Occupied(known) => (*known.get(), false),
             Entry::Vacant(place) => {
                 let id = *place.insert(ends.len() as u32).get();
