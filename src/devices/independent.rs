@@ -106,6 +106,10 @@ const KEYWORDS: [&str; 5] = ["dc", "ac", "portnum", "port", "z0"];
 
 fn read(card: &mut PartCard) -> Fallible<()> {
     card.read_fields()?;
+    // All the sources of a NEC deck are named V1, V2 and so on, also those that force a current.
+    if card.part.kind.letter == 'v' && card.fields.choice("drive", &["voltage", "current"])? == Some("current") {
+        card.part.kind = &CURRENT;
+    }
     let all = card.fields.all().to_vec();
     let mark = |field: &Field<'_>| -> Option<&'static str> {
         let word = field.key.or(field.is_word().then_some(field.value))?;

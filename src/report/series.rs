@@ -13,7 +13,9 @@ impl<'a> Series<'a> {
     pub fn all(report: &'a Report) -> Vec<Series<'a>> {
         let (mut all, mut places) = (Vec::<Series>::new(), HashMap::new());
         for outcome in &report.results {
-            let place = *places.entry((outcome.series, outcome.kind, &outcome.label)).or_insert(all.len());
+            // Through `.if`, the steps of one analysis can have different outputs, which cannot share columns.
+            let outputs: Vec<&str> = outcome.traces.iter().map(|trace| trace.name.as_str()).collect();
+            let place = *places.entry((outcome.series, outcome.kind, &outcome.label, outputs)).or_insert(all.len());
             match all.get_mut(place) {
                 Some(series) => series.0.push(outcome),
                 None => all.push(Series(vec![outcome])),

@@ -8,6 +8,7 @@
 //! resistance R the feeder then needs Z0 = R·(x + √(x² + 1)), where x = R·√τ/(8σ·Za).
 
 mod text;
+mod tuning;
 
 use crate::antenna::LIGHT_SPEED;
 use crate::source::{Fallible, Fault, limits, significant};
@@ -71,7 +72,8 @@ pub fn design(request: &Request) -> Fallible<Design> {
     request.check()?;
     let array = Array::sized(request)?;
     array.check()?;
-    let mut warnings = Vec::new();
+    let (array, mismatch) = tuning::tuned(array);
+    let mut warnings = Vec::from_iter(mismatch);
     if !USUAL_TAU.contains(&request.tau) || !USUAL_SIGMA.contains(&request.sigma) {
         let fault = Fault::new("τ and σ lie outside Carrel's charts, so the array may be poor");
         warnings.push(fault.hint("τ is usually 0.8 to 0.95, and σ 0.05 to 0.19").warning());
@@ -119,6 +121,11 @@ impl<'r> Array<'r> {
         };
         let limit = limits::Limit { what: "elements in the array", ..limits::PORTS };
         Ok(Array { request, elements: limit.check(elements)?, longest, band })
+    }
+
+    /// How often the array repeats itself across its band.
+    fn periods(&self) -> f64 {
+        (self.band.1 / self.band.0).ln() / -self.request.tau.ln()
     }
 
     fn shortest(&self) -> f64 {

@@ -81,8 +81,7 @@ fn parts(array: &Array) -> String {
 fn analyses(array: &Array) -> String {
     // About eight points for each period of the array's ripple.
     let (low, high) = array.band;
-    let periods = (high / low).ln() / -array.request.tau.ln();
-    let points = 10 * (0.8 * periods).ceil().max(4.0) as usize + 1;
+    let points = 10 * (0.8 * array.periods()).ceil().max(4.0) as usize + 1;
     let digits = if matches!(array.request.size, super::Size::Band { .. }) { DIGITS } else { 4 };
     format!(
         ".ac lin {points} {} {}\n\

@@ -101,7 +101,7 @@ impl<'a> Pattern<'a> {
                 .hint("`RP 0` is the far field in free space or over a perfect ground"));
         }
         let angles = |axis: usize| -> Fallible<Angles> {
-            let (first, step) = (fields.value(4 + axis)?.number, fields.value(6 + axis)?.number);
+            let (first, step) = (fields.fixed(4 + axis)?, fields.fixed(6 + axis)?);
             let count = fields.count(1 + axis, "the number of angles")?;
             let count = fields.card.within(limits::POINTS, if step == 0.0 { 1.0 } else { count.max(1) as f64 })?;
             Ok(Angles { count, first: first % 360.0, step: step % 360.0 })

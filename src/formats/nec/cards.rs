@@ -226,8 +226,13 @@ impl<'a> Fields<'a, '_> {
         Err(self.fault(index, format!("{what} must be positive")).hint(hint))
     }
 
+    /// A number that shapes the netlist itself, and so cannot follow its symbols later.
+    pub fn fixed(&self, index: usize) -> Fallible<f64> {
+        self.value(index).map(|value| self.symbols.fix(&value))
+    }
+
     pub fn integer(&self, index: usize) -> Fallible<i64> {
-        let number = self.value(index)?.number;
+        let number = self.fixed(index)?;
         if (number - number.round()).abs() > 1e-9 || number.abs() > 1e15 {
             return Err(self
                 .fault(index, format!("`{}` is not a whole number", self.word(index)))

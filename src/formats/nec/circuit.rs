@@ -162,9 +162,13 @@ impl<'a, 's> Writer<'a, 's> {
             let phase = imaginary.combine(real, "atan2", f64::atan2).degrees();
             format!("{} {phase}", real.combine(imaginary, "hypot", f64::hypot))
         };
-        let name = format!("{}{}", if source.is_current { 'I' } else { 'V' }, self.circuit.sources.len() + 1);
-        let nodes = if source.is_current { format!("0 {node}") } else { format!("{node} 0") };
-        self.circuit.parts.push(Line::new(source.card, format!("{name} {nodes} AC {drive}")));
+        let name = format!("V{}", self.circuit.sources.len() + 1);
+        let text = if source.is_current {
+            format!("{name} 0 {node} AC {drive} drive=current")
+        } else {
+            format!("{name} {node} 0 AC {drive}")
+        };
+        self.circuit.parts.push(Line::new(source.card, text));
         self.circuit.sources.push(name);
     }
 

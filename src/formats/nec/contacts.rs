@@ -15,6 +15,8 @@ const REACH: f64 = 1e-3;
 const LONGEST_TERMINAL: f64 = 0.02;
 /// It is also this many of its lengths from every other wire.
 const TERMINAL_CLEARANCE: f64 = 20.0;
+/// A tiny wire of several segments may be a real antenna, unless it is this many wavelengths away.
+const DIVIDED_CLEARANCE: f64 = 10.0;
 
 /// A wire's numbers.
 struct Rod {
@@ -87,16 +89,16 @@ fn end_within_a_segment(rods: &[Rod]) -> Option<(usize, usize)> {
 }
 
 fn terminals(rods: &[Rod], program: &Program) -> BTreeSet<usize> {
-    let longest = LONGEST_TERMINAL * 299_792_458.0 / top_frequency(program);
+    let wavelength = 299_792_458.0 / top_frequency(program);
     let ported = program.networks.iter().flat_map(|network| network.segments).map(|(wire, _)| wire);
-    let tiny: BTreeSet<usize> =
-        ported.filter(|&wire| rods[wire].segments == 1.0 && rods[wire].length < longest).collect();
+    let tiny: BTreeSet<usize> = ported.filter(|&wire| rods[wire].length < LONGEST_TERMINAL * wavelength).collect();
     let is_alone = |&index: &usize| {
-        let Rod { ends: [from, to], length, .. } = rods[index];
+        let Rod { ends: [from, to], length, segments } = rods[index];
         let centre = [0, 1, 2].map(|axis| from[axis].midpoint(to[axis]));
+        let far = if segments == 1.0 { TERMINAL_CLEARANCE * length } else { DIVIDED_CLEARANCE * wavelength };
         // Tiny wires barely couple to each other, unless they touch.
-        let clearance = |other: usize| if tiny.contains(&other) { 1.0 } else { TERMINAL_CLEARANCE };
-        (0..rods.len()).all(|other| other == index || rods[other].approach(centre).0 > length * clearance(other))
+        let clearance = |other: usize| if segments == 1.0 && tiny.contains(&other) { length } else { far };
+        (0..rods.len()).all(|other| other == index || rods[other].approach(centre).0 > clearance(other))
     };
     tiny.iter().copied().filter(|index| tiny.len() < rods.len() && is_alone(index)).collect()
 }

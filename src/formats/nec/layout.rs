@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 use super::cards::{Card, Deck};
 use super::program::{Program, Run};
 use super::structure::Structure;
-use super::symbols::{RUN, Symbols};
+use super::symbols::{Parameter, RUN, Symbols};
 use super::{analyses, circuit};
 use crate::source::{Fallible, limits, printable};
 
@@ -41,10 +41,12 @@ pub(super) fn netlist<'a>(
 
     let mut page = Page { deck, text: String::new(), offsets: Vec::new(), is_shown: vec![false; deck.entries.len()] };
     page.heading();
-    let parameters = symbols.parameters.iter();
-    page.paragraph(
-        parameters.map(|given| Line::new(given.card, format!(".param {}={}", given.name, given.definition))),
-    );
+    let lines = variants.iter().flat_map(|(_, paragraphs)| paragraphs.iter().flatten());
+    let spent = symbols.which_are_spent(lines.map(|line| line.text.as_str()));
+    page.paragraph(symbols.parameters.iter().zip(spent).map(|(Parameter { card, name, definition }, is_spent)| {
+        let keyword = if is_spent { "* fixed when the deck was read:" } else { ".param" };
+        Line::new(*card, format!("{keyword} {name}={definition}"))
+    }));
     if let [(_, only)] = variants.as_slice() {
         only.iter().for_each(|lines| page.paragraph(lines.iter().cloned()));
     } else {

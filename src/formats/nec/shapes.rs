@@ -56,7 +56,7 @@ pub(super) fn straight<'a>(fields: &Fields<'a, '_>) -> Fallible<Wire<'a>> {
 
 /// `GC`: the segments' lengths and radii each form a geometric series.
 pub(super) fn taper<'a>(fields: &Fields, wire: &Wire<'a>) -> Fallible<Vec<Wire<'a>>> {
-    let ratio = fields.positive(2, "the ratio of the segments' lengths")?.number;
+    let ratio = fields.positive(2, "the ratio of the segments' lengths").and(fields.fixed(2))?;
     let (first, last) = (fields.positive(3, "the first radius")?, fields.positive(4, "the last radius")?);
     fields.expect_only(5)?;
     let count = wire.segments as f64;
@@ -90,6 +90,11 @@ pub(super) fn helix<'a>(fields: &Fields<'a, '_>) -> Fallible<Vec<Wire<'a>>> {
         return Err(fields
             .fault(2, "a helix needs a spacing between its turns, and a length")
             .hint("for a flat spiral, make both tiny: their ratio is the number of turns"));
+    }
+    if length.number < 0.0 {
+        let hint =
+            "that is NEC-2's rule; a deck written for a start on the x axis needs a `GM` card to turn it by -90°";
+        fields.card.warn_once("a left-handed helix starts on the y axis", hint);
     }
     // NEC-2 takes a helix whose x radius is constant for a cylinder, whatever its last y radius.
     if first_x.number == last_x.number {

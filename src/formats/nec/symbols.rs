@@ -1,5 +1,7 @@
 //! 4nec2's `SY` cards, which become parameters.
 
+use std::cell::RefCell;
+
 use hashbrown::{HashMap, HashSet};
 
 use super::cards::Card;
@@ -27,6 +29,8 @@ pub(super) struct Symbols<'a> {
     in_force: HashMap<String, Value>,
     used: HashSet<String>,
     repeats: HashMap<String, usize>,
+    /// The parameters that a tag, a count or the like has been taken from.
+    fixed: RefCell<HashSet<String>>,
 }
 
 impl<'a> Symbols<'a> {
@@ -71,6 +75,26 @@ impl<'a> Symbols<'a> {
         Ok(value)
     }
 
+    /// A value's number, for a use that no parameter can change afterward.
+    pub fn fix(&self, value: &Value) -> f64 {
+        if !value.is_constant() {
+            self.fixed.borrow_mut().extend(names_in(&value.bare()));
+        }
+        value.number
+    }
+
+    /// Whether each parameter has had only such uses, given the netlist's other lines. Setting it would do nothing.
+    pub fn which_are_spent<'t>(&self, lines: impl Iterator<Item = &'t str>) -> Vec<bool> {
+        let formulas = lines.flat_map(|line| line.split(['{', '}']).skip(1).step_by(2));
+        let (mut live, mut fixed): (HashSet<String>, _) = (formulas.flat_map(names_in).collect(), self.fixed.take());
+        let mut spent = vec![false; self.parameters.len()];
+        for (index, Parameter { name, definition, .. }) in self.parameters.iter().enumerate().rev() {
+            spent[index] = fixed.contains(name) && !live.contains(name);
+            if spent[index] { &mut fixed } else { &mut live }.extend(names_in(&definition.bare()));
+        }
+        spent
+    }
+
     pub fn get(&self, name: &str) -> Option<&Value> {
         self.in_force.get(name)
     }
@@ -83,4 +107,8 @@ impl<'a> Symbols<'a> {
         let name = word.to_lowercase();
         expression::unit(&name).is_some() && self.get(&name).is_none()
     }
+}
+
+fn names_in(formula: &str) -> impl Iterator<Item = String> {
+    formula.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| expression::is_name(word)).map(String::from)
 }

@@ -78,7 +78,7 @@ fn shapes_and_copies_lie_where_nec_puts_them() {
 fn segments_are_counted_within_their_tag() {
     let cards = "GW 7 2 0 0 0 0 0 2 .01/GW 3 4 1 0 0 1 0 2 .01/GW 7 4 2 0 0 2 0 2 .01/GE/EX 0 7 3/EX 6 0 4 0 2";
     let feeds = ["Xft7s3 t7s3 0 feed wire=Xw7_2 at={0.5/4} gap=0.5", "Xft3s2 t3s2 0 feed wire=Xw3 at={1.5/4} gap=0.5"];
-    assert_lines(cards, &[feeds[0], feeds[1], "V1 t7s3 0 AC 1", "I2 0 t3s2 AC 2", ".ac list 299.8meg"]);
+    assert_lines(cards, &[feeds[0], feeds[1], "V1 t7s3 0 AC 1", "V2 0 t3s2 AC 2 drive=current", ".ac list 299.8meg"]);
 }
 
 #[test]
@@ -93,6 +93,8 @@ fn lines_cross_and_end_in_shunts_or_on_tiny_wires() {
     // nec2c gives 196 fF for this wire.
     let (netlist, _) = translated(&cards);
     assert!(netlist.contains("Cw9 t9s1 0 193f") && !netlist.contains("Xw9"), "{netlist}");
+    let divided = |x: &str| translated(&cards.replace("GW 9 1 90 0 0 90", &format!("GW 9 3 {x} 0 0 {x}"))).0;
+    assert!(divided("90").contains("Xw9") && !divided("900").contains("Xw9"));
 }
 
 #[test]
@@ -155,6 +157,13 @@ fn expressions_follow_4nec2() {
     }
     assert_lines(&format!("SY a=2/SY A=a+1/{PAIR}/EX 0 1 3 0 a"), &[".param a_2={a+1}", "V1 t1s3 0 AC {a_2}"]);
     assert_lines(&format!("{PAIR}/EX 0 1 3 0 3.000E+00-4.000E+00 the feed"), &["V1 t1s3 0 AC 5 -53.1301023542"]);
+}
+
+#[test]
+fn a_symbol_that_could_change_nothing_is_no_parameter() {
+    let cards = "SY len=2, half=2, n=2*half+1, m=len+1/GW 1 n 0 0 0 0 0 len .01/GE/EX 0 1 m";
+    let fixed = |symbol: &str| format!("* fixed when the deck was read: {symbol}");
+    assert_lines(cards, &[".param len=2", &fixed("half=2"), &fixed("n={2*half+1}"), &fixed("m={len+1}")]);
 }
 
 #[test]
