@@ -1,6 +1,6 @@
 //! The lines of a deck become cards, with their comments and fields.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use hashbrown::HashSet;
 use nom::Offset;
@@ -20,6 +20,7 @@ pub(super) struct Deck<'a> {
     pub footing: Vec<&'a str>,
     pub warnings: RefCell<Vec<Fault>>,
     warned: RefCell<HashSet<String>>,
+    work: Cell<usize>,
 }
 
 pub(super) struct Entry<'a> {
@@ -40,8 +41,8 @@ pub(super) struct Card<'a> {
 impl<'a> Deck<'a> {
     /// Reads up to the `EN` card.
     pub fn read(name: &'a str, text: &'a str) -> Fallible<Deck<'a>> {
-        let (entries, heading, footing, warnings, warned) = Default::default();
-        let mut deck = Deck { name, text, entries, heading, footing, warnings, warned };
+        let (entries, heading, footing, warnings, warned, work) = Default::default();
+        let mut deck = Deck { name, text, entries, heading, footing, warnings, warned, work };
         let mut has_end = false;
         for (count, whole) in text.lines().map(str::trim).filter(|line| !line.is_empty()).enumerate() {
             limits::DECK_LINES.check(count as f64 + 1.0).map_err(|fault| deck.place(fault, whole))?;
@@ -121,6 +122,12 @@ impl<'a> Card<'a> {
 
     pub fn within(self, limit: limits::Limit, amount: f64) -> Fallible<usize> {
         limit.check(amount).map_err(|fault| self.fault(fault.message()).hint(format!("the limit is {}", limit.most)))
+    }
+
+    /// Counts steps that multiply with the size of the structure, so that a short deck cannot take minutes.
+    pub fn spend(self, steps: usize) -> Fallible<()> {
+        self.deck.work.update(|done| done + steps);
+        self.within(limits::DECK_WORK, self.deck.work.get() as f64).map(drop)
     }
 
     /// Only the first card that earns a message shows it.

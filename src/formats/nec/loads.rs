@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::cards::{Card, Fields};
 use super::structure::{Segment, Structure};
 use super::value::Value;
-use crate::source::Fallible;
+use crate::source::{Fallible, limits};
 
 pub(super) struct Load<'a> {
     pub card: Card<'a>,
@@ -67,13 +67,13 @@ pub(super) fn by_segment<'l, 'a>(
     loads: &'l [Load<'a>],
     structure: &Structure,
 ) -> Fallible<BTreeMap<Segment, Vec<&'l Load<'a>>>> {
-    let (mut placed, mut total) = (BTreeMap::<_, Vec<&Load>>::new(), 0.0);
+    let mut placed = BTreeMap::<_, Vec<&Load>>::new();
     for load in loads {
         for segment in structure.segments_of(load.tag).take(load.segments.end).skip(load.segments.start) {
-            placed.entry(segment).or_default().push(load);
-            total += 1.0;
+            let stack = placed.entry(segment).or_default();
+            stack.push(load);
+            load.card.within(limits::SEGMENT_LOADS, stack.len() as f64).and_then(|_| load.card.spend(1))?;
         }
-        load.card.within(crate::source::limits::DECK_LINES, total)?;
     }
     let Some(period) = structure.repeating_wires().filter(|_| !placed.is_empty()) else { return Ok(placed) };
 

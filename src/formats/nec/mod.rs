@@ -37,8 +37,8 @@ pub fn translate(name: &str, text: &str) -> Result<Translation, Faults> {
     let (mut symbols, mut structure, mut program) = (Symbols::default(), Structure::default(), Program::default());
     let mut faults = Faults::default();
     for card in deck.cards() {
-        // A bad wire would make every card that names it look bad too.
-        if faults.is_flooded() || (structure.is_damaged && program::is_control(card)) {
+        // A bad wire would make every card that names or moves it look bad too.
+        if faults.is_flooded() || (structure.is_damaged && card.name() != "GW") {
             break;
         }
         faults.keep(obey(card, &mut symbols, &mut structure, &mut program));

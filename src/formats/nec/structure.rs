@@ -88,7 +88,7 @@ impl<'a> Structure<'a> {
     /// `GS`, with xnec2c's range of tags.
     fn scale(&mut self, fields: &Fields) -> Fallible<()> {
         let (tags, factor) = (fields.count(0, "a tag")?..=fields.count(1, "a tag")?, fields.positive(2, "the scale")?);
-        fields.expect_only(3)?;
+        fields.expect_only(3).and(fields.card.spend(self.wires.len()))?;
         let is_partial = *tags.start() > 0 && !tags.is_empty();
         let is_scaled = |wire: &Wire| !is_partial || tags.contains(&wire.tag);
         if !self.wires.iter().all(is_scaled) {
@@ -166,6 +166,7 @@ impl<'a> Structure<'a> {
     fn repeat(&mut self, card: Card<'a>, motion: &Motion, symbols: &mut Symbols<'a>) -> Fallible<()> {
         let length = self.wires.len() - motion.first;
         card.within(limits::RADIATORS, self.wires.len() as f64 + length as f64 * motion.copies as f64)?;
+        card.spend(length * motion.copies.max(1))?;
         self.symmetry = match self.symmetry {
             _ if card.name() == "GR" => Some(Symmetry { wires: length, is_upright: true }),
             Some(Symmetry { wires, is_upright }) if motion.copies == 0 && motion.first == 0 => {

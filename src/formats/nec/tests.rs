@@ -210,6 +210,7 @@ fn bad_decks_are_refused_at_their_card() {
         ("GW 1 5 0 0 0 0 0 1/0 .1".into(), 1, "not a finite"),
         ("GW 1 1e9 0 0 0 0 0 1 .1".into(), 1, "too many segments"),
         ("GW 1 5 0 0 0 0 0 1 .01/GM 1 1e12 0 0 0 1".into(), 2, "too many"),
+        (format!("GW 1 1 0 0 0 0 0 1 .01/GM 0 4999 0 0 0 1{}", "/GS 0 0 1".repeat(200)), 102, "wires moved"),
         ("GW 1 5 0 0 0 0 0 1 .01/GX 1 100".into(), 2, "mirror's plane"),
         ("GW 1 5 0 0 0 0 0 1 .01/GE 0/GN 1/EX 0 1 1".into(), 1, "does not join"),
         (format!("SY a={}1", "(".repeat(500)), 1, "nested"),
