@@ -100,6 +100,8 @@ pub struct Outcome {
     pub(crate) drive: f64,
     /// For a sphere, the counts of θ and φ. The axis is θ, the trace `phi` is φ, and φ runs fastest.
     pub(crate) sphere: Option<(usize, usize)>,
+    /// Whether a cut's angle is φ, which a plot turns counterclockwise from the x axis.
+    pub(crate) is_azimuth: bool,
     /// Rankings and other listings, for people.
     pub(crate) tables: Vec<Table>,
 }
@@ -107,7 +109,20 @@ pub struct Outcome {
 impl Outcome {
     pub(crate) fn new(kind: Kind, axis: Axis) -> Outcome {
         let (label, step, traces, values, references, tables) = Default::default();
-        Outcome { kind, label, step, axis, traces, values, series: 0, references, drive: 0.0, sphere: None, tables }
+        Outcome {
+            kind,
+            label,
+            step,
+            axis,
+            traces,
+            values,
+            series: 0,
+            references,
+            drive: 0.0,
+            sphere: None,
+            is_azimuth: false,
+            tables,
+        }
     }
 
     /// The trace of this name.

@@ -29,7 +29,8 @@ pub fn tables(series: &Series, most: usize) -> Vec<Table> {
     let first = series.first();
     let rows = series.0.iter().map(|outcome| outcome.axis.values.len()).sum::<usize>();
     let is_single_point = series.0.iter().all(|outcome| outcome.axis.values.len() == 1);
-    let mut tables = if first.traces.is_empty() || rows == 0 {
+    // A pattern's values say more than the ranges of its traces.
+    let mut tables = if first.traces.is_empty() || rows == 0 || first.kind == Kind::Pattern {
         Vec::new()
     } else if rows == 1 {
         vec![listing(first.traces.iter().map(|trace| vec![trace.name.clone(), cell(trace, 0)]), most)]
@@ -55,11 +56,14 @@ pub fn values(series: &Series, most: usize) -> Vec<Table> {
     // A ranking holds the same numbers as the derivatives, in a better order.
     let is_listed = first.kind == Kind::Sens && !first.tables.is_empty() && series.0.len() == 1;
     if series.0.len() > 1 {
-        let indices: Vec<usize> = (0..first.values.len()).collect();
+        let (indices, has_labels) = (Vec::from_iter(0..first.values.len()), series.has_labels());
         for chunk in indices.chunks(COLUMNS).take(most.div_ceil(2 * COLUMNS)) {
-            let rows =
-                series.0.iter().map(|it| step_cells(it).chain(chunk.iter().map(|&index| show(it, index))).collect());
-            let header = step_names(first).chain(chunk.iter().map(|&index| first.values[index].name.clone()));
+            let rows = series.0.iter().map(|outcome| {
+                let names = step_cells(outcome).chain(has_labels.then(|| outcome.label.clone()));
+                names.chain(chunk.iter().map(|&index| show(outcome, index))).collect()
+            });
+            let names = step_names(first).chain(has_labels.then(String::new));
+            let header = names.chain(chunk.iter().map(|&index| first.values[index].name.clone()));
             tables.push(Table { header: header.collect(), ..listing(rows, most) });
         }
         let hidden = first.values.len().saturating_sub(tables.len() * COLUMNS);
@@ -67,8 +71,11 @@ pub fn values(series: &Series, most: usize) -> Vec<Table> {
             last.rows.push(vec![format!("… {}", count(hidden, "more value"))]);
         }
     } else if !first.values.is_empty() && !is_listed {
-        let rows = first.values.iter().enumerate().map(|(index, value)| vec![value.name.clone(), show(first, index)]);
-        tables.push(listing(rows, most.saturating_mul(2)));
+        // Monte Carlo lists `x.mean` and its kin in a table of its own.
+        let is_tabled = |name: &str| first.kind == Kind::Yield && !first.tables.is_empty() && name.contains('.');
+        let shown: Vec<_> = first.values.iter().enumerate().filter(|(_, value)| !is_tabled(&value.name)).collect();
+        let rows = shown.into_iter().map(|(index, value)| vec![value.name.clone(), show(first, index)]);
+        tables.extend((rows.len() > 0).then(|| listing(rows, most.saturating_mul(2))));
     }
     for outcome in series.0.iter().take(most.div_ceil(10)) {
         tables.extend(outcome.tables.iter().map(|table| {
@@ -137,9 +144,7 @@ fn points(series: &Series, total: usize, most: usize) -> Table {
 /// Where each trace, or its magnitude, is least and greatest over all steps.
 fn ranges(series: &Series, most: usize) -> Table {
     let first = series.first();
-    let traces: Vec<_> =
-        first.traces.iter().enumerate().filter(|(_, trace)| first.sphere.is_none() || trace.name != "phi").collect();
-    let rows = traces.into_iter().map(|(index, trace)| {
+    let rows = first.traces.iter().enumerate().map(|(index, trace)| {
         let mut row = vec![if trace.im.is_some() { format!("|{}|", trace.name) } else { trace.name.clone() }];
         for sign in [-1.0, 1.0] {
             let found = series.0.iter().filter_map(|it| Some((extreme(it.traces.get(index)?, sign)?, *it)));
@@ -168,11 +173,7 @@ fn extreme(trace: &Trace, sign: f64) -> Option<(f64, usize)> {
 }
 
 fn place(outcome: &Outcome, point: usize) -> String {
-    let at = outcome.axis.values[point];
-    let place = match outcome.trace("phi").filter(|_| outcome.sphere.is_some()) {
-        Some(phi) => format!("θ={}° φ={}°", significant(at, DIGITS), significant(phi.re[point], DIGITS)),
-        None => engineering(at, DIGITS, &outcome.axis.unit),
-    };
+    let place = engineering(outcome.axis.values[point], DIGITS, &outcome.axis.unit);
     if outcome.step.is_empty() { place } else { format!("{place}, {}", step_text(&outcome.step)) }
 }
 
@@ -203,10 +204,11 @@ pub fn verdicts(report: &Report) -> Vec<Verdict> {
         if !shown.step.is_empty() {
             evidence += &format!(" at {}", step_text(&shown.step));
         }
+        let cases = count(card.len(), if shown.step.is_empty() { "result" } else { "step" });
         match (card.len(), failures) {
             (1, _) => {}
-            (steps, 0) => evidence += &format!("; holds at all {steps} steps"),
-            (steps, _) => evidence += &format!("; fails at {failures} of {steps} steps"),
+            (_, 0) => evidence += &format!("; holds for all {cases}"),
+            _ => evidence += &format!("; fails for {failures} of {cases}"),
         }
         let place = format!("{}:{}", shown.location.file, shown.location.line);
         Verdict { passed: failures == 0, condition: shown.text.clone(), evidence, place }

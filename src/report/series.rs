@@ -11,11 +11,20 @@ pub struct Series<'a>(pub Vec<&'a Outcome>);
 impl<'a> Series<'a> {
     /// In netlist order.
     pub fn all(report: &'a Report) -> Vec<Series<'a>> {
+        Series::grouped(report, |outcome| &outcome.label)
+    }
+
+    /// As [`Series::all`], but the frequencies of one `.pattern` stay together.
+    pub fn by_card(report: &'a Report) -> Vec<Series<'a>> {
+        Series::grouped(report, |_| "")
+    }
+
+    fn grouped(report: &'a Report, label: impl Fn(&'a Outcome) -> &'a str) -> Vec<Series<'a>> {
         let (mut all, mut places) = (Vec::<Series>::new(), HashMap::new());
         for outcome in &report.results {
             // Through `.if`, the steps of one analysis can have different outputs, which cannot share columns.
             let outputs: Vec<&str> = outcome.traces.iter().map(|trace| trace.name.as_str()).collect();
-            let place = *places.entry((outcome.series, outcome.kind, &outcome.label, outputs)).or_insert(all.len());
+            let place = *places.entry((outcome.series, outcome.kind, label(outcome), outputs)).or_insert(all.len());
             match all.get_mut(place) {
                 Some(series) => series.0.push(outcome),
                 None => all.push(Series(vec![outcome])),
@@ -26,6 +35,11 @@ impl<'a> Series<'a> {
 
     pub fn first(&self) -> &'a Outcome {
         self.0[0]
+    }
+
+    /// Whether it takes labels, and not only `.step` values, to tell the outcomes apart.
+    pub fn has_labels(&self) -> bool {
+        self.0.iter().any(|outcome| outcome.label != self.first().label)
     }
 
     /// `ac: 301 points from 1 GHz to 4 GHz, 5 steps`.
@@ -45,9 +59,10 @@ impl<'a> Series<'a> {
         match self.0.as_slice() {
             [only] if only.step.is_empty() => {}
             [only] => parts.push(step_text(&only.step)),
-            steps => parts.push(count(steps.len(), "step")),
+            all => parts.push(count(all.len(), if self.has_labels() { "result" } else { "step" })),
         }
-        if parts.is_empty() { name_of(first) } else { format!("{}: {}", name_of(first), parts.join(", ")) }
+        let name = if self.has_labels() { first.kind.name().into() } else { name_of(first) };
+        if parts.is_empty() { name } else { format!("{name}: {}", parts.join(", ")) }
     }
 }
 

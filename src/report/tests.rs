@@ -147,3 +147,15 @@ fn a_summary_of_many_steps_stays_short_and_a_table_has_every_row() {
     let table = text(&many, Format::Table);
     assert_eq!(table.lines().filter(|line| line.contains(" 1.000000049 GHz ")).count(), 100);
 }
+
+#[test]
+fn a_summary_lists_the_frequencies_of_a_pattern_in_one_table() {
+    let cut = |gigahertz: u8| Outcome {
+        label: format!("e-plane at {gigahertz} GHz"),
+        values: vec![Value::new("peak_gain", "dBi", gigahertz.into())],
+        ..Outcome::new(Kind::Pattern, Axis::new("angle", "deg", vec![0.0, 360.0]))
+    };
+    let summary = text(&report("", vec![cut(1), cut(2)]), Format::Summary);
+    let table = "2 results\n                    peak_gain\n  e-plane at 1 GHz  1 dBi\n  e-plane at 2 GHz  2 dBi\n";
+    assert!(summary.ends_with(table), "{summary}");
+}

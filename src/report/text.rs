@@ -34,7 +34,7 @@ impl Styles {
 pub fn summary(report: &Report, styles: &Styles, out: &mut dyn Write) -> io::Result<()> {
     let mut page = Page { styles, out };
     page.opening(report)?;
-    let all = Series::all(report);
+    let all = Series::by_card(report);
     for series in all.iter().take(SUMMARY_ROWS) {
         page.heading(&series.heading())?;
         page.tables(&digest::tables(series, SUMMARY_ROWS))?;
@@ -66,7 +66,7 @@ pub fn table(report: &Report, styles: &Styles, out: &mut dyn Write) -> io::Resul
 pub fn findings(report: &Report) -> io::Result<String> {
     let mut text = Vec::new();
     let mut page = Page { styles: &Styles::PLAIN, out: &mut text };
-    for series in Series::all(report).iter().take(SUMMARY_ROWS) {
+    for series in Series::by_card(report).iter().take(SUMMARY_ROWS) {
         let values = digest::values(series, SUMMARY_ROWS);
         if !values.is_empty() {
             page.heading(&series.heading())?;

@@ -171,6 +171,7 @@ impl Pattern {
         }
         if circle.is_some() {
             outcome.axis.values = round;
+            outcome.is_azimuth = matches!(circle, Some(Circle::Parallel(_)));
             return;
         }
         outcome.axis.values = directions.iter().map(|direction| direction.theta).collect();

@@ -123,10 +123,11 @@ pub fn drawing(canvas: &mut Canvas, x: &Quantity, y: &Quantity, curves: &[Curve]
     let around = |(low, high): (f64, f64), span: f64| ((low + high - span) / 2.0, (low + high + span) / 2.0);
     let (room, height) = (canvas.width - 160.0, canvas.height - BOTTOM - TOP);
     let metres_per_pixel = 1.1 * ((across.1 - across.0) / room).max((up.1 - up.0) / height);
-    let y = Scale::linear(widened(around(up, metres_per_pixel * height), y), y, 8);
+    let size = [across.0, across.1, up.0, up.1].map(f64::abs).into_iter().fold(metres_per_pixel * room, f64::max);
+    let y = Scale::linear_up_to(size, widened(around(up, metres_per_pixel * height), y), y, 8);
     let frame_of = |width: f64| {
         let range = widened(around(across, metres_per_pixel * width), x);
-        Frame::new(canvas, |most| Scale::linear(range, x, most), y.clone(), 0.0)
+        Frame::new(canvas, |most| Scale::linear_up_to(size, range, x, most), y.clone(), 0.0)
     };
     let draft = frame_of(room);
     let frame = frame_of(draft.right - draft.left);

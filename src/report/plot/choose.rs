@@ -77,27 +77,22 @@ fn sweeps<'a>(family: &Family<'a>, traces: &[&'a Trace]) -> Vec<Figure<'a>> {
     panels.into_iter().map(figure).collect()
 }
 
-fn peak(trace: &Trace) -> f64 {
-    bounds(trace.re.iter().map(|value| value.abs())).map_or(0.0, |(_, peak)| peak)
-}
-
-/// A field over the ideal pulse, which is scaled to the same peak since only its shape counts.
+/// A field over the ideal pulse, which has the radiated pulse's energy and delay.
 fn over_ideal<'a>(outcome: &'a Outcome, name: &str, variant: &str) -> Option<Figure<'a>> {
     let (field, ideal) = (outcome.trace(name)?, outcome.trace("ideal")?);
-    let gain = peak(field) / peak(ideal);
-    let scaled: Vec<f64> = ideal.re.iter().map(|value| value * gain).collect();
     let curves = vec![
-        Curve::new("ideal, scaled to the same peak", Pen::nth(1, 2).dashed(1), &outcome.axis.values, scaled),
+        Curve::new("ideal", Pen::nth(1, 2).dashed(1), &outcome.axis.values, &ideal.re),
         Curve::new(name, Pen::nth(0, 2), &outcome.axis.values, &field.re),
     ];
     let (title, fidelity) = match name {
         "radiated" => ("Radiated pulse", "fidelity"),
         _ => ("Pulse with all phases aligned", "fidelity_aligned"),
     };
-    let variant = if variant.is_empty() { String::new() } else { format!(", {variant}") };
+    let names = [title, &outcome.label, variant].into_iter().filter(|name| !name.is_empty());
+    let title = names.collect::<Vec<_>>().join(", ");
     let fidelity = outcome.value(fidelity).map_or(String::new(), |percent| format!(": fidelity {percent:.1}%"));
     let layout = Layout::Chart(abscissa(outcome), Quantity::new("r·E", &field.unit));
-    Some(Figure::new(format!("{title}{variant}{fidelity}"), layout, curves))
+    Some(Figure::new(format!("{title}{fidelity}"), layout, curves))
 }
 
 fn pulses<'a>(family: &Family<'a>, mut traces: Vec<&'a Trace>) -> Vec<Figure<'a>> {
@@ -115,18 +110,12 @@ fn pulses<'a>(family: &Family<'a>, mut traces: Vec<&'a Trace>) -> Vec<Figure<'a>
     figures
 }
 
-/// The gain, or what there is in decibels without it.
-fn level<'a>(mut traces: impl Iterator<Item = &'a Trace>) -> Option<&'a Trace> {
-    traces.find(|trace| trace.unit.starts_with("dB") && trace.im.is_none())
-}
-
 fn cuts<'a>(family: &Family<'a>, traces: &[&'a Trace]) -> Vec<Figure<'a>> {
-    let Some(gain) = level(traces.iter().copied()) else { return sweeps(family, traces) };
     let first = family.first();
+    let Some(gain) = first.trace("gain") else { return sweeps(family, traces) };
     let curves = family.curves(gain, |outcome, own| View::Itself.curve(outcome, own));
-    let from_zenith = !(first.label.starts_with("h-plane") || first.label.starts_with("phi"));
-    let layout = Layout::Polar { unit: gain.unit.clone(), from_zenith };
-    vec![Figure::new(format!("{}, {}", gain.name, first.label), layout, curves)]
+    let layout = Layout::Polar { unit: gain.unit.clone(), from_zenith: !first.is_azimuth };
+    vec![Figure::new(format!("Gain, {}", first.label), layout, curves)]
 }
 
 /// Maps cannot overlap, so the first and the last member get one each.
@@ -134,9 +123,9 @@ fn spheres<'a>(family: &Family<'a>) -> Vec<Figure<'a>> {
     let ends = family.members.iter().step_by((family.members.len() - 1).max(1));
     let figures = ends.filter_map(|member| {
         let outcome = member.outcome;
-        let (gain, phi, (_, columns)) = (level(outcome.traces.iter())?, outcome.trace("phi")?, outcome.sphere?);
+        let (gain, phi, (_, columns)) = (outcome.trace("gain")?, outcome.trace("phi")?, outcome.sphere?);
         let map = Map { theta: &outcome.axis.values, phi: &phi.re, decibels: &gain.re, unit: &gain.unit, columns };
-        let title = format!("{}, {} {}", gain.name, outcome.label, member.label).trim_end().to_owned();
+        let title = format!("Gain, {} {}", outcome.label, member.label).trim_end().to_owned();
         let note = if family.members.len() > 2 { "Only the first and the last step are drawn." } else { "" };
         Some(Figure { note: note.into(), ..Figure::new(title, Layout::Sphere(map), Vec::new()) })
     });

@@ -77,6 +77,7 @@ impl View {
             }
             // Above or to the right, whichever way the wire was drawn.
             let side = if run.abs() > rise.abs() { run.signum() } else { -rise.signum() };
+            points.push(wire.from);
             for (index, current) in wire.currents.iter().enumerate() {
                 let mut point = along(wire, index as f64 / (wire.currents.len() - 1) as f64);
                 let offset = side * reach * current.norm() / peak / length;
@@ -84,7 +85,7 @@ impl View {
                 point[up] += run * offset;
                 points.push(point);
             }
-            points.push([f64::NAN; 3]);
+            points.extend([wire.to, [f64::NAN; 3]]);
         }
         let label = format!("|current| at {}, up to {}", engineering(frequency, 4, "Hz"), engineering(peak, 3, "A"));
         (peak > 0.0).then(|| self.curve(&label, Pen::nth(1, 2), points.into_iter()))

@@ -105,11 +105,11 @@ impl Section<'_> {
 
     fn draw(&mut self, figures: &[Figure], spent: &mut usize) {
         for (index, figure) in figures.iter().enumerate() {
-            if *spent > BUDGET_BYTES && index > 0 {
+            let canvas = figure.draw();
+            if *spent + canvas.body.len() > BUDGET_BYTES && index > 0 {
                 self.remark += &format!(" Left out for size: {}.", count(figures.len() - index, "more plot"));
                 break;
             }
-            let canvas = figure.draw();
             *spent += canvas.body.len();
             self.plots.push((figure.title.clone(), canvas));
         }

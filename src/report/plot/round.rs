@@ -91,6 +91,7 @@ pub fn polar(canvas: &mut Canvas, unit: &str, from_zenith: bool, curves: &[Curve
         canvas.ring(CENTRE, RADIUS * f64::from(ring) / f64::from(RINGS), if ring == RINGS { FRAME } else { GRID });
     }
     let reach = |decibels: f64| (1.0 - (rim - decibels) / DEPTH).clamp(0.0, 1.0);
+    let mut drawn = Vec::new();
     for curve in curves {
         let mut points: Vec<C64> = curve.points().map(|(angle, level)| direction(angle) * reach(level)).collect();
         // A full turn may stop a step short of its start.
@@ -99,17 +100,21 @@ pub fn polar(canvas: &mut Canvas, unit: &str, from_zenith: bool, curves: &[Curve
         {
             points.push(points[0]);
         }
+        // Where a curve runs along a spoke its points are far apart, so look between them too.
+        let between = |pair: &[C64]| [0.0, 0.25, 0.5, 0.75].map(|share| pair[0] + (pair[1] - pair[0]) * share);
+        drawn.extend(points.windows(2).step_by(points.len() / 1000 + 1).flat_map(between));
         trace(canvas, curve, curves.len(), points.into_iter());
     }
-    // The rings' levels go between two spokes near the vertical, on the side where the curves are smaller.
-    let crowding = |side: f64| {
-        let points = curves.iter().flat_map(Curve::points);
-        points.filter(|(angle, _)| side * direction(*angle).im > 0.9).map(|(_, level)| reach(level)).fold(0.0, f64::max)
+    // The rings' levels go between the two spokes where the curves cross them least.
+    let shares = || (1..=RINGS).map(|ring| f64::from(ring) / f64::from(RINGS));
+    let crowding = |along: &C64| {
+        let spots: Vec<C64> = shares().map(|share| along * (share - 0.07)).collect();
+        drawn.iter().filter(|point| spots.iter().any(|spot| (*point - spot).norm_sqr() < 0.01)).count()
     };
-    let along = C64::cis(if crowding(1.0) <= crowding(-1.0) + 0.01 { 75f64 } else { -75f64 }.to_radians());
-    for ring in 1..=RINGS {
-        let share = f64::from(ring) / f64::from(RINGS);
-        canvas.text(&(rim - DEPTH * (1.0 - share)).to_string(), place(along * (share - 0.06)), HPos::Center);
+    let gaps = (0..12).map(|gap| C64::cis(f64::from(75 - 30 * gap).to_radians()));
+    let along = gaps.min_by_key(crowding).unwrap_or(C64::I);
+    for share in shares() {
+        canvas.text(&(rim - DEPTH * (1.0 - share)).to_string(), place(along * (share - 0.07)), HPos::Center);
     }
     format!("Rings are in {unit}; the centre is {} or less.", rim - DEPTH)
 }

@@ -94,8 +94,12 @@ fn captioned(name: &str, unit: &str) -> String {
 impl Scale {
     /// At most `most` intervals between ticks. The range is not a point.
     pub fn linear((low, high): (f64, f64), quantity: &Quantity, most: usize) -> Scale {
+        Scale::linear_up_to(low.abs().max(high.abs()), (low, high), quantity, most)
+    }
+
+    /// With the prefix that suits `size`, so that two axes can share it.
+    pub fn linear_up_to(size: f64, (low, high): (f64, f64), quantity: &Quantity, most: usize) -> Scale {
         let step = round_step((high - low) / most as f64, &quantity.unit);
-        let size = low.abs().max(high.abs());
         let (factor, unit) = prefixed(size, &quantity.unit);
         let digits = ((size / step).log10().max(0.0) as usize + 3).min(15);
         let (first, last) = ((low / step - 1e-6).ceil() as i64, (high / step + 1e-6).floor() as i64);

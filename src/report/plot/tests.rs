@@ -58,7 +58,7 @@ fn antenna() -> Report {
         let shape = |time: &f64| peak * (1.0 - 2.0 * (time / width).powi(2)) * (-(time / width).powi(2)).exp();
         Trace::real(name, "V", times.iter().map(shape).collect())
     };
-    let traces = vec![wave("drive", 1e-10, 1.0), wave("ideal", 1e-10, 3e9), wave("radiated", 1.4e-10, 45.0)];
+    let traces = vec![wave("drive", 1e-10, 1.0), wave("ideal", 1e-10, 50.0), wave("radiated", 1.4e-10, 45.0)];
     let values = vec![Value::new("fidelity", "%", 92.65)];
     let pulse = Outcome { traces, values, ..Outcome::new(Kind::Pulse, Axis::new("time", "s", times)) };
 
@@ -177,7 +177,7 @@ fn each_result_gets_its_plots() {
     let expected = ["Magnitude of s(1,1)", "Phase of s(1,1)", "Smith chart of s(1,1)", "re(zin(v1)) and im(zin(v1))"];
     assert_eq!(titles(&resonance), expected);
     let radiated = "Radiated pulse: fidelity 92.7%";
-    let expected = ["gain, e-plane at 2 GHz", "gain, sphere", radiated, "drive", "Geometry in the y-z plane"];
+    let expected = ["Gain, e-plane at 2 GHz", "Gain, sphere", radiated, "drive", "Geometry in the y-z plane"];
     assert_eq!(titles(&antenna()), expected);
     assert_eq!(titles(&stepped(3)), ["Magnitude of v(out)", "Phase of v(out)", "db(v(out))", "corner"]);
 }

@@ -42,7 +42,7 @@ impl View {
             View::Smith => Quantity::new("Smith chart", ""),
             _ => {
                 let name = match unit {
-                    "dB" => "magnitude",
+                    "dB" if trace.name.contains("db(") => "magnitude",
                     "dBi" => "gain",
                     "V" => "voltage",
                     "A" => "current",
