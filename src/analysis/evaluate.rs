@@ -132,7 +132,7 @@ impl Plan {
             bench.warn(
                 spec.span
                     .map_or(fault.clone(), |span| fault.or_at(span))
-                    .hint("it divides zero by zero there, or its power is not positive"),
+                    .hint("it divides zero by zero there, has no slope at a jump, or has no positive power"),
             );
         }
     }

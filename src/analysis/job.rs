@@ -135,7 +135,8 @@ impl<'j> Job<'j> {
     fn add_statistics(&self, step: usize, report: &mut Report, trials: &[TrialResult]) {
         let Prepared { plan, variant, .. } = self.prepare(step * self.variants.per_step(), Care::Quiet);
         let texts: Vec<&str> = report.assertions.iter().map(|assertion| assertion.text.as_str()).collect();
-        let mut outcome = summarise(&report.results, &texts, trials);
+        let labels: Vec<&str> = plan.analyses.iter().map(|(_, analysis)| analysis.label()).collect();
+        let mut outcome = summarise(&report.results, &labels, &texts, trials);
         (outcome.series, outcome.step) = (plan.analyses.len(), variant.step.clone());
         let same = |trial: &TrialResult| {
             bytemuck::cast_slice::<f64, u64>(&trial.values) == bytemuck::cast_slice::<f64, u64>(&trials[0].values)

@@ -49,6 +49,17 @@ pub enum Analysis {
     Sensitivity(Sensitivity),
 }
 
+impl Analysis {
+    /// Its `name=`, or nothing.
+    pub fn label(&self) -> &str {
+        match self {
+            Analysis::Pulse(pulse) => &pulse.label,
+            Analysis::Pattern(pattern) => &pattern.label,
+            Analysis::Sweep(_) | Analysis::Sensitivity(_) => "",
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Plan {
     /// In netlist order, each with its card.
@@ -217,7 +228,10 @@ impl<'a> Planner<'_, 'a> {
                     &scope.context.sources.folded(card).split_whitespace().take(3).collect::<Vec<_>>().join(" "),
                 ),
             },
-            ".sens" if !Sensitivity::is_foreign(&cursor) => self.later.others.push((keyword, card, cursor)),
+            ".sens" if !Sensitivity::is_foreign(&cursor) => {
+                self.plan.analyses.push((card, Analysis::Sensitivity(Sensitivity::unread())));
+                self.later.others.push((keyword, card, cursor));
+            }
             ".assert" | ".vary" | ".maximize" | ".minimize" | ".require" => {
                 self.later.others.push((keyword, card, cursor))
             }
@@ -338,7 +352,12 @@ impl<'a> Planner<'_, 'a> {
         let vocabulary = Vocabulary { circuit: self.circuit, scope: self.top.scope, values };
         match keyword {
             ".assert" => self.plan.assertions.push(Condition::read(card, cursor, vocabulary)?),
-            ".sens" => self.plan.analyses.push((card, Analysis::Sensitivity(Sensitivity::read(cursor, vocabulary)?))),
+            ".sens" => {
+                let read = Analysis::Sensitivity(Sensitivity::read(cursor, vocabulary)?);
+                if let Some((_, analysis)) = self.plan.analyses.iter_mut().find(|(own, _)| *own == card) {
+                    *analysis = read;
+                }
+            }
             _ => self.plan.goals.read(keyword, card, cursor, vocabulary)?,
         }
         Ok(())

@@ -32,6 +32,12 @@ enum Subject {
 }
 
 impl Sensitivity {
+    /// Holds a card's place among the analyses until the names of all values are known.
+    pub fn unread() -> Sensitivity {
+        let subject = Subject::Figure(Figure { formula: 0.0.into(), names: Vec::new(), span: Default::default() });
+        Sensitivity { text: String::new(), subject, variables: Vec::new() }
+    }
+
     /// Whether the card is Xyce's, or ngspice's of a bias or over its own sweep.
     pub fn is_foreign(after_keyword: &Cursor) -> bool {
         let text = after_keyword.rest().trim_start();

@@ -30,12 +30,16 @@ impl Circuit {
 
     /// Gives parts the overrides that no parameter took, and returns the places of those that are still left.
     pub(super) fn apply_overrides(&mut self, settings: &Settings, used: &[Cell<bool>], scope: &Scope) -> Vec<usize> {
-        let mut left = Vec::new();
-        for (place, Override { name, value, .. }) in settings.overrides.iter().enumerate() {
+        let (mut left, mut applied) = (Vec::new(), hashbrown::HashMap::new());
+        for (place, Override { name, value, card }) in settings.overrides.iter().enumerate() {
             match self.find_value(name) {
                 _ if used[place].get() || scope.own_parameter(name).is_some() => {}
                 Some((part, parameter)) => {
                     self.parts[part as usize].set(parameter, *value);
+                    if let Some((other, card)) = applied.insert((part, parameter.name()), name).zip(*card) {
+                        let fault = Fault::at(card, format!("`{name}` is stepped, but is also set as `{other}`"));
+                        scope.context.report(fault.hint("use one spelling for both"));
+                    }
                     if parameter.is_inert {
                         let fault = Fault::at(self.part(part).span, format!("setting `{name}` changes only a bias"));
                         let hint = format!("the amplitude is `{}.ac`", self.part_names.get(part));

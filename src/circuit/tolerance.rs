@@ -62,7 +62,7 @@ pub fn parameter_factor(settings: &Settings, name: &str) -> f64 {
     named.next_back().map_or(1.0, |tolerance| tolerance.factor(settings, name))
 }
 
-/// Moves the parts' values, and refuses a pattern that names nothing.
+/// Moves the parts' values, and refuses a pattern that names nothing that has a value.
 pub fn scatter_parts(circuit: &mut Circuit, scope: &Scope, settings: &Settings) -> Fallible<()> {
     let mut chosen: HashMap<(usize, &str), (&'static Parameter, &PartTolerance)> = HashMap::new();
     for tolerance in settings.tolerances.iter() {
@@ -75,7 +75,9 @@ pub fn scatter_parts(circuit: &mut Circuit, scope: &Scope, settings: &Settings) 
             let whole =
                 if part.kind.scattered.is_empty() { part.kind.parameters.get(..1) } else { Some(part.kind.scattered) };
             let whole = whole.filter(|_| keyed.is_none() && matches(pattern, name)).unwrap_or_default();
-            for &parameter in whole.iter().chain(&keyed) {
+            for &parameter in
+                whole.iter().chain(&keyed).filter(|each| part.varying(each).is_some() || !part.value(each).is_nan())
+            {
                 found = true;
                 chosen.insert((index, parameter.name()), (parameter, tolerance));
             }

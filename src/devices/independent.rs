@@ -59,6 +59,8 @@ pub static CURRENT: Kind = Kind {
 pub struct Excitation {
     pub amplitude: C64,
     pub is_current: bool,
+    /// The conductance and the capacitance across it that belong to the source itself.
+    pub shunt: (f64, f64),
     /// For a port: its number if it gives one, and its reference resistance.
     pub port: Option<(Option<usize>, f64)>,
 }
@@ -68,6 +70,7 @@ pub fn excitation_of(part: &Part) -> Option<Excitation> {
     (part.kind.role == Role::Source).then(|| Excitation {
         amplitude: amplitude(part),
         is_current: part.kind.letter == 'i',
+        shunt: (part.given(&PARALLEL_R).filter(|&ohms| ohms != 0.0).map_or(0.0, f64::recip), part.value(&PARALLEL_C)),
         port: is_port.then(|| (part.given(&NUMBER).map(|number| number.round() as usize), part.value(&REFERENCE))),
     })
 }

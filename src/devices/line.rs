@@ -47,6 +47,7 @@ pub static KIND: Kind = Kind {
         &OUTER,
         &COPIES,
     ],
+    scattered: &[&IMPEDANCE, &SPACING, &OUTER],
     read,
     check,
     stamp,
@@ -105,6 +106,7 @@ fn stamp(part: &Part, stamper: &mut Stamper) -> Fallible<()> {
         Some(frequency) => [delay, 0.0, nepers / frequency.sqrt()],
         None => [delay, nepers, 0.0],
     };
+    stamper.delay(delay);
     let through = stamper.law(transmission, &numbers, 1).entry(0);
     stamper.scattering(&[(part.port(0), impedance), (part.port(1), impedance)], |row, column| {
         (row != column).then_some(through)

@@ -61,6 +61,7 @@ fn read(card: &mut PartCard) -> Fallible<()> {
 fn stamp(part: &Part, stamper: &mut Stamper) -> Fallible<()> {
     let [r, l, g, c] =
         [&RESISTANCE, &INDUCTANCE, &CONDUCTANCE, &CAPACITANCE].map(|each| part.value(each) * part.value(&LENGTH));
+    stamper.delay((l * c).sqrt());
     // Any reference gives the same answer; one near the line's own impedance keeps the most digits.
     let reference = [(l / c).sqrt(), (r / g).sqrt(), r].into_iter().find(|ohms| ohms.is_normal()).unwrap_or(50.0);
     let values = stamper.law(scattering, &[r / reference, l / reference, g * reference, c * reference], 2);

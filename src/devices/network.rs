@@ -160,6 +160,8 @@ pub struct Network {
     pub currents: HashMap<u32, u32>,
     /// The frequencies outside which a part has no data, with the part.
     pub bands: Vec<(f64, f64, u32)>,
+    /// Of all lines, in seconds.
+    pub total_delay: f64,
     pub geometry: Geometry,
     pub conductor_parts: Vec<u32>,
     /// The nodes and the part of each of the geometry's feeds.

@@ -188,6 +188,10 @@ impl<'c> Stamper<'c> {
         self.network.sources.push(Source { part: self.index, rows, weight: self.copies, rigid_across });
     }
 
+    pub fn delay(&mut self, seconds: f64) {
+        self.network.total_delay += seconds;
+    }
+
     pub fn limit_band(&mut self, (lowest, highest): (f64, f64)) {
         self.network.bands.push((lowest, highest, self.index));
     }

@@ -34,13 +34,13 @@ impl Updates {
                 && rows_of(column).len() == rows_of(column + 1).len() + 1;
         }
         let for_each = |visit: &mut dyn FnMut(usize, Update)| {
-            for column in 0..count {
+            for (column, &first) in starts[..count].iter().enumerate() {
                 let (own, mut at) = (rows_of(column), 0);
                 while let Some(&row) = own.get(at) {
                     let is_shared = leads[row as usize] && own.get(at + 1) == Some(&(row + 1));
                     visit(
                         2 * row as usize + usize::from(!is_shared),
-                        Update { column: column as u32, entry: starts[column] + at as u32, width: 1 },
+                        Update { column: column as u32, entry: first + at as u32, width: 1 },
                     );
                     at += 1 + usize::from(is_shared);
                 }

@@ -135,3 +135,44 @@ fn an_antenna_can_be_swept_from_zero_hertz() {
     assert_near(first(&report, "v(a)"), 1.0, 1e-9);
     assert_near(column(&report, "etheta(90,0)")[0].norm(), 0.0, 1e-9);
 }
+
+#[test]
+fn a_slope_near_rounding_is_right_and_a_jump_has_none() {
+    let report = run("V1 a 0 AC 1\nR1 a b 1k\nC1 b 0 1n\n.ac list 1\n.print ac gd(i(v1))");
+    assert_near(first(&report, "gd(i(v1))"), 1e-6, 1e-10);
+    let wrapped = run(
+        "P1 a 0\nT1 a 0 b 0 z0=50 td=1n\nP2 b 0\n.ac list 500meg 400meg\n.print ac d=deriv(-ph(s(2,1))/360) flat=deriv(mag(s(2,1)))",
+    );
+    assert!(first(&wrapped, "d").is_nan() && warnings(&wrapped).contains("has no value at 500 MHz"));
+    assert_near(column(&wrapped, "d")[1].re, 1e-9, 1e-17);
+    assert_near(first(&wrapped, "flat"), 0.0, 1e-18);
+    let narrow = |sweep: &str| {
+        first(
+            &run(&format!("{HALF_WAVE}.antenna model=mom\n.ac {sweep}\n.print ac phasecenter(90,0)")),
+            "phasecenter(90,0)",
+        )
+    };
+    assert_near(narrow("lin 200 300meg 300.01meg"), narrow("list 300meg"), 1e-4);
+}
+
+#[test]
+fn a_sources_own_shunt_is_no_loss_of_the_antenna() {
+    for source in ["I1 0 a AC 1 rpar=50", "V1 a 0 AC 1 rser=50 cpar=3p"] {
+        let report =
+            run(&format!("{source}\nXd a 0 dipole len=0.5 radius=1u\n.ac list {{clight}}\n.print ac efficiency()"));
+        assert_near(first(&report, "efficiency()"), 100.0, 1e-3);
+    }
+}
+
+#[test]
+fn a_peak_beside_the_pole_is_found_on_either_side() {
+    let element = |n: usize, x: f64, phase: f64| {
+        format!(
+            "I{n} 0 f{n} AC 1 {phase}\nXw{n} wire x1={x} x2={x} y1=-0.07 y2=0.07 radius=0.5mm\nXf{n} f{n} 0 feed wire=Xw{n}\n"
+        )
+    };
+    let [left, right] = [8.0, -8.0]
+        .map(|phase| run(&format!("{}{}.pattern freq=1g step=45", element(1, -0.075, 0.0), element(2, 0.075, phase))));
+    assert_near(value(&left, "peak_theta"), value(&right, "peak_theta"), 0.011);
+    assert!(value(&left, "peak_theta") > 2.0);
+}

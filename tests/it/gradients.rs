@@ -104,3 +104,13 @@ fn an_output_at_one_frequency_ranks_what_moves_it() {
     assert_near(value(&report, "d(vm(b))/d(r2)"), 1e3 / 16e6, 1e-9);
     assert_near(value(&report, "d(vp(b))/d(stray)") / (-360.0 * 1e6 * 750.0), 1.0, 1e-5);
 }
+
+#[test]
+fn a_group_delay_has_a_gradient_and_a_switch_has_none() {
+    let report = run(
+        ".param k=1\n.sens gd(v(b)) at=100k\nV1 a 0 AC 1\nR1 a b 1k\nC1 b 0 1n\n.if (k<1)\nC2 b 0 1n\n.endif\n.ac list 1",
+    );
+    let squared = (std::f64::consts::TAU * 0.1_f64).powi(2);
+    assert_near(value(&report, "d(gd(v(b)))/d(c1)") / (1e3 * (1.0 - squared) / (1.0 + squared).powi(2)), 1.0, 1e-5);
+    assert!(value(&report, "d(gd(v(b)))/d(k)").is_nan() && report.results[0].kind == Kind::Sens);
+}

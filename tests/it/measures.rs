@@ -103,3 +103,22 @@ fn trials_have_the_spread_and_the_yield_of_their_distribution() {
     let with_a_bystander = run(&format!("R0 x 0 1\nR00 x 0 1\n{circuit}.tolerance R* 10%"));
     assert_eq!(column(&with_a_bystander, "r"), column(&uniform, "r"));
 }
+
+#[test]
+fn a_statistic_hides_no_sweep_and_no_trial() {
+    let circuit = "V1 in 0 AC 1\nR1 in out 1k\nC1 out 0 1n\n.tolerance R1 20%\n.mc trials=12\n";
+    let two_sweeps = run(&format!("{circuit}.ac lin 3 1k 2k\n.ac lin 3 1meg 2meg\n.meas ac a min vm(out)"));
+    assert!(value(&two_sweeps, "a.min") < 0.1 && value(&two_sweeps, "a.max") > 0.9);
+    assert!(value(&run(&format!("{circuit}.ac dec 10 1k 160k\n.meas ac bw when vdb(out)=-3")), "bw.max").is_nan());
+    let named =
+        ".pulse V1 shape=gauss width=9u probe=[v(out)] name=slow\n.pulse V1 shape=gauss width=0.3u probe=[v(out)]";
+    let pulses = run(&format!("{circuit}{named}\n.assert slow.fidelity.min > 95\n.assert fidelity.min > 95"));
+    assert_eq!(pulses.assertions.iter().map(|assertion| assertion.passed).collect::<Vec<_>>(), [true, false]);
+}
+
+#[test]
+fn a_step_or_a_tolerance_that_would_do_nothing_is_refused() {
+    let circuit = "V1 a 0 AC 1\nR1 a 0 1\nC1 a 0 1\n.ac list 1\n";
+    assert!(refusal(&format!("{circuit}.step R1 list 1 2\n.step R1.r list 3 4")).contains("also set as"));
+    assert!(refusal(&format!("{circuit}.tolerance C1.qc 5%\n.mc")).contains("names nothing"));
+}

@@ -130,8 +130,39 @@ fn a_slanted_wire_is_judged_in_its_own_polarisation() {
             .zip(figures("z2=5cm"))
             .for_each(|(got, expected)| assert_near(got, expected, 1e-5 * expected));
     }
+}
+
+#[test]
+fn a_null_has_no_fidelity_and_says_so() {
+    let report = run("I1 0 a AC 1\nXd a 0 dipole len=5cm radius=1mm\n.pulse I1 width=100p theta=0 phi=0");
     assert!(
-        refusal("I1 0 a AC 1\nXd a 0 dipole len=5cm radius=1mm\n.pulse I1 width=100p theta=0 phi=0")
-            .contains("no pulse arrives")
+        value(&report, "fidelity").is_nan()
+            && value(&report, "peak") == 0.0
+            && warnings(&report).contains("no pulse arrives")
     );
+}
+
+#[test]
+fn a_window_does_not_jump_where_the_band_reaches_zero() {
+    let peak = |options: &str| {
+        value(&run(&format!("V1 a 0 AC 1\nR1 a 0 1\n.pulse V1 width=1n window=hann probe=[v(a)] {options}")), "peak")
+    };
+    assert_near(peak("shape=mgauss fc=1.19g"), peak("shape=mgauss fc=1.2g"), 0.01);
+    assert_near(peak("shape=gauss fmin=1 fmax=1g"), peak("shape=gauss fmin=0 fmax=1g"), 1e-4);
+}
+
+#[test]
+fn a_faint_endless_tail_settles() {
+    let report = run("V1 a 0 AC 1\nC1 a b 1u\nR1 b 0 1k\n.pulse V1 shape=gauss width=1n probe=[v(b)]");
+    assert_eq!(warnings(&report), "");
+    assert_near(value(&report, "peak"), 1.0, 5e-4);
+    assert!(refusal("V1 a 0 AC 1\nR1 a 0 1\n.pulse V1 width=1n probe=[v(a)+1]").contains("has no waveform"));
+}
+
+#[test]
+fn a_sharp_dominant_frequency_is_that_of_a_fine_sweep() {
+    let array = shipped_circuit("lpda8").replace("RL f8 0 73", "Ts f8 0 0 0 z0=77 len=0.3");
+    let sweep = ".ac lin 15001 1g 4g\n.meas ac top max_at mag(element(xd8,90,270))";
+    let report = run(&format!("{array}{sweep}\n.pulse I1 width=106.1p fmin=1g fmax=4g theta=90 phi=270 window=hann"));
+    assert_near(value(&report, "dominant(xd8)"), value(&report, "top"), 1e6);
 }

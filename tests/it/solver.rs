@@ -119,3 +119,14 @@ fn the_rounding_of_many_equal_nodes_does_not_add_up() {
     let expected = (0..3000).fold(f64::INFINITY, |beyond: f64, _| 3.1e-6 + (beyond.recip() + 1.0 / 7e3).recip());
     assert_follows(&report, "v(n0)", 1e-9, |_| expected.into());
 }
+
+#[test]
+fn a_small_current_behind_a_small_inductor_keeps_its_digits() {
+    // The controlled source and the ammeter each spoil the matrix's symmetry or its diagonal.
+    for more in ["G1 o 0 b 0 2\nR3 o 0 1k", "R3 a 0 50\nF1 o 0 C1 1\nR4 o 0 1"] {
+        let report = run(&format!(
+            "V1 a 0 AC 1\nVs a c 0\nL1 c b 1n\nC1 b 0 1p\n{more}\n.ac list 1 50 1k\n.print ac i(vs)/freq"
+        ));
+        assert_follows(&report, "i(vs)/freq", 1e-8, |_| C64::new(0.0, TAU * 1e-12));
+    }
+}

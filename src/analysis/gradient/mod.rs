@@ -25,6 +25,8 @@ use crate::source::{Fallible, Faults, limits};
 
 /// As a share of a variable's scale: small enough for long lines, and large enough for rounding.
 const STEP: f64 = 4e-6;
+/// A slope over frequency is a difference itself, and so has more rounding to rise above.
+const STEP_FOR_SLOPES: f64 = 1e-4;
 
 /// Computes some figures from a variant's cards. The last argument is for [`Plan::evaluate`].
 pub type Target<'t> = &'t (dyn Fn(&Plan, Run, &mut [Option<Settled>]) -> Fallible<Vec<f64>> + Sync);
@@ -40,7 +42,7 @@ pub struct Coordinate<'c> {
 
 pub struct Gradient {
     pub figures: Vec<f64>,
-    /// For each variable, the derivative of each figure. NaN where the variable cannot move.
+    /// For each variable, the derivative of each figure. NaN where the variable cannot move, or the figure jumps.
     pub slopes: Vec<Vec<f64>>,
 }
 
@@ -96,9 +98,11 @@ impl<'s> Study<'s> {
             (self.target)(&nominal.plan, Run { bench: &bench, reader: &recorder, detail: self.detail }, &mut settled)?;
         let records = recorder.into_records();
 
+        let has_slopes = records.iter().any(|record| record.query().points.len() > record.query().sweep.len());
+        let step = if has_slopes { STEP_FOR_SLOPES } else { STEP };
         let step_aside = |variable: &Coordinate| {
             let side = |sign: f64| {
-                let (mut settings, value) = (settings.clone(), variable.value + sign * STEP * variable.scale);
+                let (mut settings, value) = (settings.clone(), variable.value + sign * step * variable.scale);
                 settings.set(variable.name, value, None);
                 Some(Side { offset: value - variable.value, prepared: self.prepare(settings) })
                     .filter(|side| !side.prepared.faults.has_errors())
@@ -128,9 +132,16 @@ impl<'s> Study<'s> {
             let solved = |side: &Side| self.solve(&side.prepared, &mut settled.clone()).ok();
             let difference = |at: &dyn Fn(&Side) -> Option<Vec<f64>>| {
                 let [above, below] = sides.each_ref().map(|side| side.as_ref().map_or(Some(figures.clone()), at));
-                let slopes =
-                    above?.into_iter().zip(below?).map(|(above, below)| (above - below) / width).collect::<Vec<_>>();
-                (slopes.len() == figures.len()).then_some(slopes)
+                let may_jump = changes[index].is_none() && sides.iter().all(Option::is_some);
+                let slope = |((above, below), middle): ((f64, f64), &f64)| {
+                    let is_lopsided = (above + below - 2.0 * middle).abs() > 0.9 * (above - below).abs();
+                    let jumps = may_jump && is_lopsided && (above - below).abs() > 1e-3 * middle.abs();
+                    if jumps { f64::NAN } else { (above - below) / width }
+                };
+                let (above, below) = above
+                    .zip(below)
+                    .filter(|(above, below)| above.len() == figures.len() && below.len() == figures.len())?;
+                Some(above.into_iter().zip(below).zip(&figures).map(slope).collect::<Vec<_>>())
             };
             changes[index]
                 .as_ref()

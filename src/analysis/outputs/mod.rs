@@ -58,6 +58,10 @@ impl Outputs {
         }
     }
 
+    pub fn input_count(&self) -> usize {
+        self.inputs.len()
+    }
+
     pub fn readings(&self) -> Vec<Reading> {
         self.inputs
             .iter()
@@ -112,7 +116,9 @@ impl Outputs {
         for input in &self.inputs {
             let column = match input {
                 Input::Read(_) => read.next().expect("a column for each reading"),
-                Input::Slope(formula) => slope::derivative(count, points, &formula.column(points, &columns)),
+                Input::Slope(formula) => {
+                    slope::derivative(count, points, &formula.column(points, &columns), formula.is_real())
+                }
                 Input::Value(_) => Vec::new(),
                 &Input::Immittance { is_impedance, entry, span } => {
                     let known = &mut matrices[usize::from(is_impedance)];

@@ -87,11 +87,17 @@ impl Probes<'_, '_> {
     /// The voltage across a source, and the current that it drives into the circuit.
     pub(super) fn terminals(&mut self, index: u32, source: Excitation) -> (Formula, Formula) {
         let part = self.circuit.part(index);
-        if source.is_current {
+        let (voltage, current) = if source.is_current {
             let current = Formula::Constant(self.drive.amplitude(self.circuit, index) * part.copies());
-            return (self.read(Quantity::Voltage(Pair(part.pins[1], part.pins[0]))), current);
+            (self.read(Quantity::Voltage(Pair(part.pins[1], part.pins[0]))), current)
+        } else {
+            (self.read(Quantity::Voltage(part.port(0))), self.read(Quantity::Current(index)).then("neg"))
+        };
+        if source.shunt == (0.0, 0.0) {
+            return (voltage, current);
         }
-        (self.read(Quantity::Voltage(part.port(0))), self.read(Quantity::Current(index)).then("neg"))
+        let own_admittance = (Formula::laplace() * source.shunt.1 + source.shunt.0) * part.copies();
+        (voltage.clone(), current - voltage * own_admittance)
     }
 
     /// A reference resistance: the one given, or else the port's own, or else 50 Ω.

@@ -101,8 +101,11 @@ impl Field<'_> {
                 (-step, across),
                 (-step, -across),
             ];
-            let around = moves
-                .map(|(down, round)| Direction { theta: (at.theta + down).clamp(0.0, 180.0), phi: at.phi + round });
+            let around = moves.map(|(down, round)| match (at.theta + down, at.phi + round) {
+                (theta @ 0.0..=180.0, phi) => Direction { theta, phi },
+                // Over the pole.
+                (theta, phi) => Direction { theta: if theta < 0.0 { -theta } else { 360.0 - theta }, phi: phi + 180.0 },
+            });
             let before = best;
             for (direction, field) in around.into_iter().zip(self.toward_each(&around)) {
                 if strength(field) > best * (1.0 + MARGIN / 100.0) {

@@ -64,8 +64,12 @@ impl Pulse {
         own.into_iter()
             .chain(printed.iter().map(|&list| scope.cursor(list)))
             .for_each(|list| read_list(list, &mut probes, &mut wanted));
-        let is_linear =
-            |probe: &&TraceSpec| probes.outputs.is_plain(&probe.formula) && probe.formula.linear_factors().is_some();
+        let silence = vec![num_complex::Complex64::ZERO; probes.outputs.input_count()];
+        let is_linear = |probe: &&TraceSpec| {
+            probes.outputs.is_plain(&probe.formula)
+                && probe.formula.linear_factors().is_some()
+                && probe.formula.value(band.1, &silence).norm() == 0.0
+        };
         if let Some(span) =
             wanted.traces.iter().find(|probe| !is_linear(probe)).and_then(|probe| probe.span).or(wanted.skipped.pop())
         {

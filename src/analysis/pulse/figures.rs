@@ -60,11 +60,9 @@ fn product(first: &[C64], second: &[C64]) -> Vec<C64> {
 impl Response {
     /// `columns` are in the order of [`Pulse::readings`].
     pub fn new(pulse: &Pulse, grid: Grid, frequencies: &[f64], mut columns: Columns) -> Fallible<Response> {
+        let span = pulse.shape.window_span(grid.band);
         let windowed = |spectrum: &dyn Fn(f64) -> C64| -> Vec<C64> {
-            frequencies
-                .iter()
-                .map(|&frequency| spectrum(frequency) * pulse.window.weight(frequency, grid.band))
-                .collect()
+            frequencies.iter().map(|&frequency| spectrum(frequency) * pulse.window.weight(frequency, span)).collect()
         };
         let drive = windowed(&|frequency| pulse.shape.spectrum(frequency) * pulse.amplitude);
         let reference = match &pulse.reference {
@@ -137,12 +135,11 @@ impl Response {
         )
     }
 
-    /// With `near` given, the peaks are followed from there and not searched for.
+    /// `None` if nothing is judged, or nothing arrives. With `near` given, the peaks are followed from there and not searched for.
     pub fn figures(&self, near: Option<Moments>) -> Fallible<Option<Figures>> {
         let Some(judged) = self.judged() else { return Ok(None) };
         if !(self.grid.energy(judged).is_normal() && self.grid.energy(&self.reference).is_normal()) {
-            return Err(Fault::new("no pulse arrives, so it has no fidelity")
-                .hint("the direction may be a null or below the ground, or the source may not reach the output"));
+            return Ok(None);
         }
         let (correlation, signal) = (self.correlation(judged), Signal::new(self.grid, judged.iter().copied()));
         let aligned = self.aligned.as_ref().map(|aligned| self.correlation(aligned));
@@ -179,23 +176,39 @@ impl Response {
         }))
     }
 
-    /// Where each element's own field peaks, by a parabola through the three highest points.
+    /// Where each element's own field peaks. Near a resonance 1/|E|² is a parabola, so three points give the place and
+    /// the height of a peak that lies between them.
     pub fn dominant_frequencies(&self) -> impl Iterator<Item = f64> {
         self.elements.iter().map(|field| {
-            let top = (0..field.len()).fold(0, |top, point| if field[point] > field[top] { point } else { top });
-            let shift = match top.checked_sub(1).and_then(|below| field.get(below..below + 3)) {
-                Some(&[below, at, above]) => (above - below) / (2.0 * (2.0 * at - below - above)),
-                _ => 0.0,
+            let summit = |point: usize| match point.checked_sub(1).and_then(|below| field.get(below..below + 3)) {
+                Some(&[below, at, above]) if below < at && above <= at && below.min(above) > 0.0 => {
+                    let [below, above] = [below, above].map(|side| (at / side).powi(2));
+                    let shift = (below - above) / (2.0 * (below + above - 2.0));
+                    (shift, at / (1.0 - shift * (below - above) / 4.0).max(0.25).sqrt())
+                }
+                _ => (0.0, field[point]),
             };
-            self.grid.frequency(top) + shift * self.grid.step
+            let higher =
+                |best: (usize, (f64, f64)), next: (usize, (f64, f64))| if next.1.1 > best.1.1 { next } else { best };
+            let (point, (shift, _)) = (0..field.len()).map(summit).enumerate().fold((0, (0.0, 0.0)), higher);
+            self.grid.frequency(point) + shift * self.grid.step
         })
+    }
+
+    /// Whether a coarser grid has the same dominant frequencies. Equal peaks never settle, so a fine grid is trusted.
+    fn has_the_peaks_of(&self, coarse: &Response) -> bool {
+        const FINE: usize = 10_000;
+        let mut pairs = self.dominant_frequencies().zip(coarse.dominant_frequencies());
+        self.grid.points > FINE || pairs.all(|(own, other)| (own - other).abs() <= coarse.grid.step / 2.0)
     }
 
     /// Whether the waveforms are those of a coarser grid. The band's edges are tapered for this, since their slow
     /// ringing wraps round on any grid.
     pub fn has_the_shape_of(&self, coarse: &Response) -> bool {
+        let (lowest, highest) = self.grid.band;
+        let span = (if lowest == 0.0 { -highest } else { lowest }, highest);
         let tapered = |grid: Grid, spectrum: &[C64]| {
-            let taper = |(point, value): (usize, &C64)| value * Window::HANN.weight(grid.frequency(point), grid.band);
+            let taper = |(point, value): (usize, &C64)| value * Window::HANN.weight(grid.frequency(point), span);
             Signal::new(grid, spectrum.iter().enumerate().map(taper))
         };
         let power = |value: C64| if self.grid.band.0 == 0.0 { value.re * value.re } else { value.norm_sqr() };
@@ -206,12 +219,16 @@ impl Response {
                 fine.over_period(start, count),
                 tapered(coarse.grid, other).sampled(start, self.grid.period() / count as f64, count),
             );
-            let error: f64 = own.iter().zip(others).map(|(own, other)| power(own - other)).sum();
-            error <= tolerance * own.into_iter().map(power).sum::<f64>()
+            let add = |(sum, most): (f64, f64), power: f64| (sum + power, most.max(power));
+            let error = own.iter().zip(others).map(|(own, other)| power(own - other)).fold((0.0, 0.0), add);
+            let whole = own.into_iter().map(power).fold((0.0, 0.0), add);
+            // A faint tail can hold energy for a very long time, and still show nowhere.
+            error.0 <= tolerance * whole.0 || error.1 <= 4e-8 * whole.1
         };
         // A probe that is only rounding noise never settles, and need not.
         let is_noise = |probe: &Vec<C64>| self.grid.energy(probe) < 1e-26 * self.grid.energy(&self.drive);
-        self.radiated.iter().zip(&coarse.radiated).all(|(fine, other)| agree(fine, other, 1e-4))
+        self.has_the_peaks_of(coarse)
+            && self.radiated.iter().zip(&coarse.radiated).all(|(fine, other)| agree(fine, other, 1e-4))
             && self.probes.iter().zip(&coarse.probes).all(|(fine, other)| is_noise(fine) || agree(fine, other, 1e-6))
     }
 }

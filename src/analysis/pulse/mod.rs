@@ -74,12 +74,11 @@ const MOST_POINTS: usize = 140_000;
 
 impl Pulse {
     pub fn value_names(&self) -> Vec<&str> {
-        let judged = ["fidelity", "fidelity_abs", "peak", "delay"]
-            .into_iter()
-            .filter(|_| self.beam.is_some() || self.judges_probe);
         let elements = self.beam.iter().flat_map(|beam| &beam.elements);
         let aligned = elements.clone().take(1).map(|_| "fidelity_aligned");
-        judged.chain(aligned).chain(elements.filter_map(|(_, name)| name.as_deref())).collect()
+        let figures = ["fidelity", "fidelity_abs"].into_iter().chain(aligned).chain(["peak", "delay"]);
+        let judged = figures.filter(|_| self.beam.is_some() || self.judges_probe);
+        judged.chain(elements.filter_map(|(_, name)| name.as_deref())).collect()
     }
 
     /// The probes' readings, then the whole field's components, and then each element's.
@@ -121,6 +120,16 @@ impl Pulse {
         outcome.label = self.label.clone();
         if let Some(figures) = figures {
             outcome.values = self.values(&response, figures);
+        } else if response.judged().is_some() {
+            let fault = Fault::at(self.span, "no pulse arrives, so it has no fidelity")
+                .hint("the direction may be a null or below the ground, or the source may not reach the output");
+            // A sweep over angles goes on through a null, but a design has nothing to work on.
+            if run.detail == Detail::Lean {
+                return Err(fault);
+            }
+            run.bench.warn(fault);
+            let missing = |name: &str| Value::new(name, "", if name == "peak" { 0.0 } else { f64::NAN });
+            outcome.values = self.value_names().into_iter().map(missing).collect();
         }
         if run.detail == Detail::Traces {
             (outcome.axis.values, outcome.traces) = waveforms::draw(self, &response, figures)?;
@@ -130,8 +139,9 @@ impl Pulse {
 
     fn settle(&self, analysis: usize, run: Run) -> Fallible<(Response, Option<Figures>)> {
         const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
-        // The grid's period must hold the drive itself.
-        let for_drive = 3.0 * (self.band.1 - self.band.0) * self.shape.duration();
+        // The grid's period must hold the drive, and its way along the lines.
+        let for_drive =
+            3.0 * (self.band.1 - self.band.0) * (self.shape.duration() + run.bench.network.total_delay / 2.0);
         let mut coarse = self.respond(analysis, FEWEST_POINTS.max((for_drive as usize).min(MOST_POINTS)), run)?;
         let mut before = coarse.figures(None)?;
         loop {
@@ -166,7 +176,8 @@ impl Pulse {
             vec![Value::new("fidelity", "%", figures.fidelity), Value::new("fidelity_abs", "%", figures.fidelity_abs)];
         values.extend(figures.aligned.map(|aligned| Value::new("fidelity_aligned", "%", aligned)));
         values.push(Value::new("peak", self.judged_unit(), figures.peak));
-        let delay = Value::new("delay", "s", figures.moments.best_match);
+        let lead = if let Reference::File(own) = &self.reference { self.shape.centre() - own.centre() } else { 0.0 };
+        let delay = Value::new("delay", "s", figures.moments.best_match + lead);
         values.push(Value { scale: delay.scale.max(self.band.1.recip()), ..delay });
         let names = self.beam.iter().flat_map(|beam| &beam.elements).map(|(_, name)| name.as_ref());
         let dominant = names.zip(response.dominant_frequencies());

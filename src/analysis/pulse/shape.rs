@@ -63,6 +63,18 @@ impl Shape {
         }
     }
 
+    /// What a window spans. A drive that is strong at 0 Hz keeps it, if the band does: the window is then centred there.
+    pub fn window_span(&self, (lowest, highest): (f64, f64)) -> (f64, f64) {
+        let area = match self {
+            Shape::Gaussian { width, .. } | Shape::Modulated { width, .. } => width * PI.sqrt(),
+            Shape::Sampled { samples, .. } => {
+                samples.windows(2).map(|ends| (ends[1].0 - ends[0].0) * (ends[0].1.abs() + ends[1].1.abs()) / 2.0).sum()
+            }
+        };
+        let is_baseband = lowest <= 1e-3 * highest && self.spectrum(0.0).norm() > 0.1 * area;
+        (if is_baseband { -highest } else { lowest }, highest)
+    }
+
     pub fn spectrum(&self, frequency: f64) -> C64 {
         let bell = |width: f64, offset: f64| width * PI.sqrt() * (-(PI * offset * width).powi(2)).exp();
         match *self {
@@ -104,13 +116,8 @@ pub enum Window {
 impl Window {
     pub const HANN: Window = Window::Cosines([0.5, 0.5, 0.0]);
 
-    /// A band from 0 Hz has its middle there, and so only one edge.
     pub fn weight(self, frequency: f64, (lowest, highest): (f64, f64)) -> f64 {
-        let x = if lowest == 0.0 {
-            frequency / highest
-        } else {
-            (2.0 * (frequency - lowest) / (highest - lowest) - 1.0).abs()
-        };
+        let x = (2.0 * (frequency - lowest) / (highest - lowest) - 1.0).abs();
         match self {
             Window::Cosines([flat, 0.0, 0.0]) => flat,
             Window::Cosines([flat, first, second]) => {

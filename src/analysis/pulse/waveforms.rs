@@ -23,7 +23,7 @@ pub fn draw(pulse: &Pulse, response: &Response, figures: Option<Figures>) -> Fal
     let source_unit = if pulse.drives_current { "A" } else { "V" };
     let mut curves = vec![("drive", source_unit, signal(&response.drive, 1.0), 0.0)];
     if let Some(judged) = response.judged() {
-        let scale = (grid.energy(judged) / grid.energy(&response.reference)).sqrt();
+        let scale = (grid.energy(judged) / grid.energy(&response.reference).max(f64::MIN_POSITIVE)).sqrt();
         curves.push(("ideal", pulse.judged_unit(), signal(&response.reference, scale), delay));
     }
     curves.extend(response.radiated.iter().map(|spectrum| ("radiated", "V", signal(spectrum, 1.0), 0.0)));

@@ -182,6 +182,7 @@ impl<'p> Solver<'p> {
                 })
             });
             passed = plan.solve(isa, values, right_side, load.transposed, passed, work);
+            passed &= system.resolves_links(work, load.transposed);
             for &tap in &load.taps {
                 let [plus, minus] = [tap.0, tap.1].map(|unknown| {
                     system.row(unknown).map_or(&Lanes::ZERO, |row| plan.solved(work, row, load.transposed))

@@ -1,5 +1,6 @@
 //! One arrangement of a network's equations as a matrix, with the plan that factors it.
 
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use num_complex::Complex64 as C64;
@@ -8,8 +9,11 @@ use super::Problem;
 use super::assembly::{Assembly, Builder};
 use super::chains::{Chains, impedance_of, spans};
 use crate::devices::{Element, Gain, Pair, Passive};
-use crate::linalg::Plan;
+use crate::linalg::{LANES, Mask, Plan, Workspace};
 use crate::source::Fallible;
+
+/// In siemens.
+const LARGE_ADMITTANCE: f64 = 0.01;
 
 pub enum Tier<'t> {
     /// As few unknowns as possible, but with these pairs among them.
@@ -28,12 +32,13 @@ pub struct System {
     pub plan: Plan,
     /// See [`Plan::factor`].
     pub most_absorption: f64,
+    /// The two rows of each admittance that the robust tier would give a current, where the pivots cannot be trusted
+    /// to show that it swallowed its neighbours.
+    stiff_links: Vec<[u32; 2]>,
 }
 
 impl System {
     pub fn new(problem: Problem, tier: Tier, typical: f64) -> Fallible<System> {
-        /// In siemens.
-        const LARGE_ADMITTANCE: f64 = 0.01;
         let Problem { network, topology, .. } = problem;
         let chains = if let Tier::Compact(kept) = tier { Some(Chains::new(problem, kept)) } else { None };
         let mut count = 0;
@@ -51,11 +56,19 @@ impl System {
 
         let (mut builder, mut branch_parts) = (Builder::new(network), Vec::new());
         network.terms.iter().for_each(|term| builder.add(placed(term.row), placed(term.column), term.gain));
+        let mut stiff_links = Vec::new();
         if let Some(chains) = &chains {
-            chains.for_each(problem, |ends, chain| match chain.map(|only| (as_admittance(only), only)) {
-                Ok((Some(gain), _)) => builder.add(placed(ends), placed(ends), gain),
-                Ok((None, inductor)) => builder.add_impedance(placed(ends), impedance_of(inductor)),
-                Err(impedance) => builder.add_impedance(placed(ends), impedance),
+            chains.for_each(problem, |ends, chain| {
+                let (ends, gain) = (placed(ends), chain.ok().and_then(as_admittance));
+                let impedance = chain.map_or_else(|impedance| impedance, impedance_of);
+                match gain {
+                    Some(gain) => builder.add(ends, ends, gain),
+                    None => builder.add_impedance(ends, impedance),
+                }
+                let least_ohms = impedance[0].l1_norm() + impedance[2].l1_norm() / (TAU * typical);
+                if ends.0 != 0 && ends.1 != 0 && ends.0 != ends.1 && least_ohms * LARGE_ADMITTANCE < 1.0 {
+                    stiff_links.push([ends.0 - 1, ends.1 - 1]);
+                }
             });
         }
         for (index, across) in spans(problem).filter(|_| chains.is_none()) {
@@ -92,9 +105,25 @@ impl System {
         let order = problem.orderings.order(&assembly.pattern, driven);
         let samples = [1.0, 0.7311].into_iter().map(|shift| assembly.sample(network, typical * shift));
         let symmetric = chains.as_ref().and_then(|_| Plan::symmetric(&assembly.pattern, &order));
+        if symmetric.is_some() {
+            stiff_links = Vec::new();
+        }
         let plan = symmetric.unwrap_or_else(|| Plan::pivoted(&assembly.pattern, &order, samples))?;
         let most_absorption = if chains.is_some() { 1e7 } else { 1e10 };
-        Ok(System { rows, branch_parts, assembly, order, plan, most_absorption })
+        Ok(System { rows, branch_parts, assembly, order, plan, most_absorption, stiff_links })
+    }
+
+    /// The lanes of the last solution in which enough digits are left of the voltage across each stiff link.
+    pub fn resolves_links(&self, work: &Workspace, transposed: bool) -> Mask {
+        let mut worst = [0.0_f64; LANES];
+        for link in &self.stiff_links {
+            let [first, second] = link.map(|row| self.plan.solved(work, row, transposed));
+            for (lane, worst) in worst.iter_mut().enumerate() {
+                let across = (first.get(lane) - second.get(lane)).l1_norm();
+                *worst = worst.max(first.get(lane).l1_norm() - across * self.most_absorption);
+            }
+        }
+        (0..LANES).fold(0, |mask, lane| mask | Mask::from(worst[lane] == 0.0) << lane)
     }
 
     pub fn row(&self, unknown: u32) -> Option<u32> {
