@@ -235,6 +235,15 @@ impl<'b> Bench<'b> {
 
 impl Reader for Bench<'_> {
     fn read(&self, query: Query) -> Fallible<Columns> {
+        let (columns, doubt) = self.read_with_doubt(query)?;
+        doubt.into_iter().for_each(|(_, warning)| self.warn(warning));
+        Ok(columns)
+    }
+}
+
+impl Bench<'_> {
+    /// Also gives the lowest frequency at which few digits may be right, with its warning.
+    pub fn read_with_doubt(&self, query: Query) -> Fallible<(Columns, Option<(f64, Fault)>)> {
         limits::RESULT_VALUES.check(query.points.len() as f64 * query.readings.len() as f64)?;
         // Each drive is one load, whose first taps are the feeds if any reading needs them.
         let needs_feeds = query.readings.iter().any(|reading| matches!(self.route(reading.quantity), Route::Antenna));
@@ -280,7 +289,6 @@ impl Reader for Bench<'_> {
             }
             Ok(())
         })?;
-        solver.into_warning().into_iter().for_each(|warning| self.warn(warning));
-        Ok(columns)
+        Ok((columns, solver.into_doubt()))
     }
 }

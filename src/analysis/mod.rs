@@ -20,6 +20,7 @@ pub mod reading;
 pub mod results;
 mod search;
 mod sensitivity;
+pub mod share;
 mod solver;
 mod statistics;
 mod sweep;

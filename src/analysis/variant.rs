@@ -99,6 +99,11 @@ impl Prepared {
         self.run_with(job, &bench, &bench).map_err(|fault| self.failure(fault.into()))
     }
 
+    /// Only the values of a trial are kept.
+    pub fn detail(&self) -> Detail {
+        if self.variant.settings.trial.is_some() { Detail::Values } else { Detail::Traces }
+    }
+
     /// As [`Prepared::run`], with the readings from `reader`.
     pub fn run_with(&self, job: &Job, bench: &Bench, reader: &dyn Reader) -> Fallible<Piece> {
         let (plan, sources) = (&self.plan, job.loaded.sources());
@@ -106,12 +111,11 @@ impl Prepared {
             return Err(Fault::new(format!("{} has no analysis to run", sources.main().path.display()))
                 .hint("add a sweep such as `.ac dec 20 1k 1g`, or pass `--freq`"));
         }
-        let is_trial = self.variant.settings.trial.is_some();
-        let run = Run { bench, reader, detail: if is_trial { Detail::Values } else { Detail::Traces } };
+        let run = Run { bench, reader, detail: self.detail() };
         let mut results = plan.evaluate(run, &mut vec![None; plan.analyses.len()], |_| true)?.outcomes;
         let conditions =
             plan.assertions.iter().filter(|condition| !condition.is_statistical() && !job.request.is_ad_hoc());
-        if is_trial {
+        if self.variant.settings.trial.is_some() {
             let verdicts = conditions.map(|condition| condition.holds(&results)).collect();
             let values = results.iter().flat_map(|outcome| &outcome.values).map(|value| value.value).collect();
             return Ok(Piece::Trial(TrialResult { values, verdicts }));
@@ -157,7 +161,7 @@ impl Prepared {
     }
 
     /// With `wants_currents`, the wires carry those of the first pattern's frequency, or else of the middle of the band.
-    fn antenna_summary(&self, bench: &Bench, wants_currents: bool) -> Fallible<Option<AntennaSummary>> {
+    pub fn antenna_summary(&self, bench: &Bench, wants_currents: bool) -> Fallible<Option<AntennaSummary>> {
         let Some(radiation) = &bench.radiation else { return Ok(None) };
         if !wants_currents || self.plan.analyses.is_empty() {
             return radiation.summary(&self.circuit, &bench.network, None).map(Some);

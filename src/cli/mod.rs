@@ -9,6 +9,7 @@ mod git;
 mod import;
 mod lpda;
 mod manual;
+mod merge;
 mod run;
 mod settings;
 mod test;
@@ -55,6 +56,7 @@ enum Command {
     Check(check::Args),
     Diff(diff::Args),
     Test(test::Args),
+    Merge(merge::Args),
     Lpda(lpda::Args),
     Import(import::Args),
     Example(example::Args),
@@ -70,6 +72,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::run(args),
         Command::Diff(args) => diff::run(args),
         Command::Test(args) => test::run(args),
+        Command::Merge(args) => merge::run(args),
         Command::Lpda(args) => lpda::run(args),
         Command::Import(args) => import::run(args),
         Command::Example(args) => example::run(args),

@@ -1,12 +1,14 @@
 //! `farspice run`
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::console::{self, Progress};
 use super::settings::Settings;
 use super::{Verdict, files, watch};
 use crate::analysis::Netlist;
 use crate::analysis::results::Report;
+use crate::analysis::share::{Recorder, Shard, Share};
 use crate::netlist::parse_number;
 use crate::report::{Format, check_extension};
 use crate::source::{Error, Fault};
@@ -34,6 +36,9 @@ pub struct Args {
     /// Run again whenever the netlist or a file that it names is saved, and show what moved
     #[arg(long)]
     watch: bool,
+    /// Do only share I of N, and write it to --output for `farspice merge`
+    #[arg(long, value_name = "I/N", requires = "output", conflicts_with = "watch")]
+    shard: Option<Shard>,
     #[command(flatten)]
     destination: Destination,
 }
@@ -138,7 +143,8 @@ impl Args {
         if !self.frequencies.is_empty() {
             netlist.set_frequencies(self.frequencies.iter().copied())?;
         }
-        let format = self.destination.format()?;
+        // A share's file may have any name.
+        let format = self.destination.format().or_else(|error| self.shard.map(|_| Format::Summary).ok_or(error))?;
         netlist.request.settings.antenna_alone = self.antenna_ports;
         netlist.request.wants_scattering = format == Format::Touchstone;
         netlist.request.wants_currents = matches!(format, Format::Svg | Format::Html);
@@ -146,7 +152,20 @@ impl Args {
     }
 }
 
+fn run_shard(args: &Args, shard: Shard, path: &Path) -> Result<Verdict, Error> {
+    let recorder = Arc::new(Recorder::new(&args.file));
+    let mut netlist = Netlist::load_with(&args.file, recorder.clone())?;
+    args.apply(&mut netlist)?;
+    let progress = Progress::new("Solving");
+    let share = Share::compute(&netlist, &recorder, shard, &|share| progress.set(share))?;
+    refuse_to_overwrite(path, &netlist.files())?;
+    files::write_atomically(path, |out| share.write(out)).map(|()| Verdict::Passed)
+}
+
 pub fn run(args: Args) -> Result<Verdict, Error> {
+    if let Some((shard, path)) = args.shard.zip(args.destination.output.as_deref()) {
+        return run_shard(&args, shard, path);
+    }
     if args.watch {
         // Results that a program reads have stdout to themselves.
         let is_for_people = matches!(args.destination.format()?, Format::Summary | Format::Table);

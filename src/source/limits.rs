@@ -50,6 +50,7 @@ pub const ANTENNA_UNKNOWNS: Limit = limit(10_000, "unknown wire currents");
 pub const POINTS: Limit = limit(10_000_000, "points in a sweep or pattern");
 pub const WAVEFORM_SAMPLES: Limit = limit(200_000, "samples in a pulse's file");
 pub const STEPS: Limit = limit(1_000_000, "steps and trials");
+pub const SHARES: Limit = limit(100_000, "shares of one run");
 pub const RESULT_VALUES: Limit = limit(50_000_000, "values in the results (outputs × points × steps)");
 pub const FACTOR_ENTRIES: Limit = limit(50_000_000, "entries in the factorised matrix");
 pub const GRADIENT_SIZE: Limit = limit(5_000_000, "parts × varied values in a gradient");

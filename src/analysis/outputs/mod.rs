@@ -94,7 +94,7 @@ impl Outputs {
     }
 
     /// The points at which to take the readings: those of the grid, and then any that slopes need.
-    fn sample_points<'p>(&self, grid: &'p [f64], defined: (f64, f64)) -> Fallible<Cow<'p, [f64]>> {
+    pub fn sample_points<'p>(&self, grid: &'p [f64], defined: (f64, f64)) -> Fallible<Cow<'p, [f64]>> {
         if !self.inputs.iter().any(|input| matches!(input, Input::Slope(_))) {
             return Ok(grid.into());
         }

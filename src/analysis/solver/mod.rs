@@ -144,8 +144,8 @@ impl<'p> Solver<'p> {
         failure.map_or(Ok(rows), |(_, fault)| Err(fault))
     }
 
-    pub fn into_warning(self) -> Option<Fault> {
-        self.doubt.into_inner().expect("no panic while locked").map(|(_, warning)| warning)
+    pub fn into_doubt(self) -> Option<(f64, Fault)> {
+        self.doubt.into_inner().expect("no panic while locked")
     }
 
     fn solve_batch(&self, batch: &Batch, scratch: &mut [Scratch; 2], out: &mut [C64]) -> Fallible<()> {

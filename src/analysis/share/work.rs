@@ -1,0 +1,94 @@
+//! What a shard computes, and how the shards' work becomes a report.
+
+use serde::{Deserialize, Serialize};
+
+use super::Shard;
+use super::answers::{Answers, Keeper, Replayer};
+use crate::analysis::evaluate::Run;
+use crate::analysis::job::{Job, Piece};
+use crate::analysis::plan::Analysis;
+use crate::analysis::reading::Query;
+use crate::analysis::results::Report;
+use crate::analysis::variant::{Care, Prepared};
+use crate::source::{Error, Fallible, Faults};
+
+/// Only one of the two lists is used, and the same one in all shares.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Work {
+    /// A stretch of the variants, finished.
+    pieces: Vec<Piece>,
+    /// For each variant, readings at a stretch of its frequencies.
+    answers: Vec<Answers>,
+}
+
+impl Work {
+    pub fn compute(job: &Job, shard: Shard, progress: &(dyn Fn(f64) + Sync)) -> Result<Work, Error> {
+        let variants = job.variants.count();
+        // A netlist that cannot run is refused by every shard, even one that has nothing to do.
+        let first = job.prepare(0, Care::Usual);
+        if first.faults.has_errors() || first.plan.analyses.is_empty() {
+            job.run_variants(0..1, progress)?;
+        }
+        let has_sweep = first.plan.sweeps().next().is_some();
+        drop(first);
+        if variants >= shard.count || !has_sweep {
+            return Ok(Work { pieces: job.run_variants(shard.range(variants), progress)?, ..Work::default() });
+        }
+        let answer = |variant: usize| {
+            take_readings(job, variant, shard, &|share| progress((variant as f64 + share) / variants as f64))
+        };
+        let answers = (0..variants).map(answer).collect::<Result<_, _>>();
+        Ok(Work { answers: answers.map_err(|faults| faults.into_error(job.loaded.sources()))?, ..Work::default() })
+    }
+
+    /// `shares` are all there, and in order.
+    pub fn join(job: &Job, shares: impl Iterator<Item = Work>) -> Result<Report, Error> {
+        let mut whole = Work::default();
+        for Work { pieces, answers } in shares {
+            whole.pieces.extend(pieces);
+            whole.answers.resize_with(answers.len(), Answers::default);
+            whole.answers.iter_mut().zip(answers).for_each(|(known, later)| known.append(later));
+        }
+        let into_error = |faults: Faults| faults.into_error(job.loaded.sources());
+        if let Some(Piece::Step(report)) = whole.pieces.first_mut().filter(|_| job.request.wants_currents) {
+            let prepared = job.prepare(0, Care::Usual);
+            let summary = prepared.antenna_summary(&prepared.bench(&job.shared).map_err(into_error)?, true);
+            report.antenna = summary.map_err(|fault| into_error(prepared.failure(fault.into())))?;
+        }
+        for (variant, answers) in whole.answers.into_iter().enumerate() {
+            let prepared = job.prepare(variant, Care::Usual);
+            let bench = prepared.bench(&job.shared).map_err(into_error)?;
+            let piece = prepared.run_with(job, &bench, &Replayer(answers, &bench));
+            whole.pieces.push(piece.map_err(|fault| into_error(prepared.failure(fault.into())))?);
+        }
+        job.assemble(whole.pieces)
+    }
+}
+
+/// Solves a stretch of each sweep. A pulse chooses its frequencies as it goes, so one shard takes all of it.
+fn take_readings(job: &Job, variant: usize, shard: Shard, progress: &(dyn Fn(f64) + Sync)) -> Result<Answers, Faults> {
+    let prepared @ Prepared { plan, .. } = &job.prepare(variant, Care::Usual);
+    let analyses = plan.analyses.len();
+    let advance = |analysis: usize, share: f64| progress((analysis as f64 + share) / analyses as f64);
+    let (mut bench, answers) = (prepared.bench(&job.shared)?, Answers::default());
+    bench.progress = &advance;
+    let take = |analysis: usize| -> Fallible<()> {
+        match &plan.analyses[analysis].1 {
+            Analysis::Sweep(sweep) => {
+                let (sweep, readings) = (&sweep.frequencies[..], &plan.outputs.readings());
+                let points = &plan.outputs.sample_points(sweep, bench.defined_band())?;
+                answers.take_down(&bench, Query { analysis, sweep, points, readings }, shard.range(points.len()))
+            }
+            Analysis::Pulse(pulse) if (variant * analyses + analysis) % shard.count == shard.index => {
+                let run = Run { bench: &bench, reader: &Keeper(&answers, &bench), detail: prepared.detail() };
+                pulse.evaluate(analysis, run, &mut None).map(drop)
+            }
+            _ => Ok(()),
+        }
+    };
+    for (analysis, &(card, _)) in plan.analyses.iter().enumerate() {
+        take(analysis)
+            .map_err(|fault| prepared.failure(if card.end == 0 { fault } else { fault.or_at(card) }.into()))?;
+    }
+    Ok(answers)
+}
