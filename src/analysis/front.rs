@@ -88,7 +88,12 @@ impl Netlist {
 
     /// Runs every analysis at every step, on rayon's current thread pool.
     pub fn run(&self) -> Result<Report, Error> {
-        self.job().run(&|_| {})
+        self.run_with_progress(|_| {})
+    }
+
+    /// As [`Netlist::run`], while any thread tells `progress` the share of the work that is done, from 0 to 1.
+    pub fn run_with_progress(&self, progress: impl Fn(f64) + Sync) -> Result<Report, Error> {
+        self.job().run(&progress)
     }
 
     pub(crate) fn job(&self) -> Job<'_> {

@@ -84,6 +84,7 @@ struct Later<'a> {
     others: Vec<(&'a str, Span, Cursor<'a>)>,
     wants_scattering: bool,
     has_trials: bool,
+    points: usize,
 }
 
 struct Planner<'p, 'a> {
@@ -102,7 +103,7 @@ impl Plan {
         let (plan, later, skipped) = Default::default();
         let (mut planner, context) =
             (Planner { plan, later, skipped, top, circuit, request, loaded }, top.scope.context);
-        for &card in &top.dot_cards {
+        for &card in top.dot_cards.iter().take_while(|_| !context.faults.borrow().is_flooded()) {
             context.keep(planner.card(card).map_err(|fault| fault.or_at(card)));
         }
         top.stray_cards.iter().for_each(|&card| planner.skipped.add_card(card, top));
@@ -156,8 +157,8 @@ impl Plan {
             total += match analysis {
                 Analysis::Sweep(sweep) => sweep.frequencies.len() as f64 * (self.traces.len() + 1) as f64,
                 Analysis::Pattern(pattern) => pattern.size(),
-                // About a short waveform's.
-                _ => 1000.0,
+                Analysis::Pulse(pulse) => pulse.size(),
+                Analysis::Sensitivity(_) => limits::VARIABLES.most as f64,
             };
             let hint = format!(
                 "the limit is {}; ask for fewer with `.print ac`, or use fewer points",
@@ -188,7 +189,7 @@ impl<'a> Planner<'_, 'a> {
                 self.later.wants_scattering |= keyword != ".ac";
                 // In HSPICE and Xyce, `.lin` only asks the `.ac` sweep for S-parameters.
                 if keyword != ".lin" || cursor.clone().keyword(&["lin", "dec", "oct", "list"]).is_some() {
-                    self.plan.analyses.push((card, Analysis::Sweep(Sweep::read(cursor, &self.top.dot_cards, scope)?)));
+                    self.add_sweep(card, Sweep::read(cursor, &self.top.dot_cards, scope)?)?;
                 }
             }
             ".step" | ".data" | ".tolerance" => {}
@@ -240,16 +241,23 @@ impl<'a> Planner<'_, 'a> {
         Ok(())
     }
 
+    fn add_sweep(&mut self, card: Span, sweep: Sweep) -> Fallible<()> {
+        let points = (self.later.points + sweep.frequencies.len()) as f64;
+        self.later.points = limits::RESULT_VALUES.check(points).map_err(|fault| fault.or_at(card))?;
+        self.plan.analyses.push((card, Analysis::Sweep(sweep)));
+        Ok(())
+    }
+
     fn control_sweeps(&mut self) {
         let (scope, lines) = (self.top.scope, &self.top.control_lines);
         let has_card = self.plan.sweeps().next().is_some();
-        for &line in lines.iter().filter(|_| !has_card) {
+        for &line in lines.iter().take_while(|_| !has_card && !scope.context.faults.borrow().is_flooded()) {
             let mut cursor = scope.cursor(line);
             let Some(command) = cursor.keyword(&["ac", "sp"]) else { continue };
             self.later.wants_scattering |= command == "sp";
             match Sweep::read(cursor, &[], scope) {
                 Ok(sweep) if self.plan.sweeps().any(|earlier| earlier.frequencies == sweep.frequencies) => {}
-                Ok(sweep) => self.plan.analyses.push((line, Analysis::Sweep(sweep))),
+                Ok(sweep) => _ = scope.context.keep(self.add_sweep(line, sweep)),
                 // It may use the control language's own variables.
                 Err(fault) => scope.context.report(fault.or_at(line).within("this sweep is skipped").warning()),
             }

@@ -51,6 +51,9 @@ impl Variants {
         outline(loaded, settings, |top| {
             for &card in &top.dot_cards {
                 faults.keep(variants.card(card, &top).map_err(|fault| fault.or_at(card)));
+                if variants.check_count().is_err() {
+                    break;
+                }
             }
         });
         if faults.has_errors() {

@@ -8,14 +8,22 @@ const FORM: &str = "each row is a time in seconds and a value, as in `1e-9,0.5`"
 /// The samples, by rising time. Lines before the first row are a header.
 pub fn read(name: &str, text: &str) -> Fallible<Vec<(f64, f64)>> {
     let lines = text.split(['\n', '\r']).map(str::trim);
-    let lines = lines
-        .filter(|line| !line.trim_matches([',', ';', '"', ' ']).is_empty() && !line.starts_with(['#', '*', '!', '%']));
-    let (mut samples, mut header) = (Vec::<(f64, f64)>::new(), None);
-    for line in lines {
+    let (mut samples, mut unit, mut half_row) = (Vec::<(f64, f64)>::new(), 1.0, None);
+    for line in lines.filter(|line| !line.trim_matches([',', ';', '"', ' ']).is_empty()) {
+        if samples.is_empty() {
+            unit = time_unit(line).unwrap_or(unit);
+        }
+        if is_comment(line) {
+            continue;
+        }
         let fault = |message: &str| Fault::in_file(name, text, line, message);
         let cells = cells_of(line);
         let numbers: Vec<Option<f64>> =
             cells.iter().map(|cell| parse_number(&cell.replace(',', ".").replace('\u{2212}', "-"))).collect();
+        if let (Some(before), Some(Some(_))) = (half_row, numbers.first()) {
+            return Err(Fault::in_file(name, text, before, "this row's time is not a number")
+                .hint("mend it or, if it is part of the header, start it with `#`"));
+        }
         match numbers[..] {
             [Some(time), Some(value)] if samples.last().is_none_or(|last| time >= last.0) => {
                 samples.push((time, value))
@@ -27,7 +35,7 @@ pub fn read(name: &str, text: &str) -> Fallible<Vec<(f64, f64)>> {
                 && numbers.first().is_none_or(Option::is_none)
                 && !line.starts_with(char::is_numeric) =>
             {
-                header = Some(line)
+                half_row = matches!(numbers[..], [None, Some(_)]).then_some(line)
             }
             [_, _] => return Err(fault("this row holds something that is not a number").hint(FORM)),
             [_] => return Err(fault("this row has only one column").hint(FORM)),
@@ -45,8 +53,13 @@ pub fn read(name: &str, text: &str) -> Fallible<Vec<(f64, f64)>> {
         return Err(Fault::new(format!("{name} holds no pulse"))
             .hint(format!("it needs two rows or more, not all zero; {FORM}")));
     }
-    let unit = header.map_or(1.0, time_unit);
     Ok(samples.into_iter().map(|(time, value)| (time * unit, value)).collect())
+}
+
+/// A spreadsheet's `#N/A` or `#DIV/0!` is a damaged cell, and no comment.
+fn is_comment(line: &str) -> bool {
+    const ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
+    line.starts_with(['#', '*', '!', '%']) && !ERRORS.iter().any(|error| line.starts_with(error))
 }
 
 /// A comma separates only where nothing else does, since it may be a decimal comma.
@@ -67,13 +80,13 @@ fn cells_of(line: &str) -> Vec<String> {
     cells
 }
 
-/// The seconds in the unit that a header such as `time (ns)` or `t_ps` names.
-fn time_unit(header: &str) -> f64 {
+/// The seconds in the unit that a header such as `time (ns)` or `t_ps` names. A title's `100 ps` names none.
+fn time_unit(header: &str) -> Option<f64> {
     const UNITS: [(&str, f64); 7] =
         [("fs", 1e-15), ("ps", 1e-12), ("ns", 1e-9), ("us", 1e-6), ("µs", 1e-6), ("μs", 1e-6), ("ms", 1e-3)];
-    let first = header.split([',', ';', '\t', '|']).next().unwrap_or("").to_lowercase();
-    let mut words = first.split(|c: char| !c.is_alphabetic());
-    words.find_map(|word| UNITS.iter().find(|unit| unit.0 == word)).map_or(1.0, |unit| unit.1)
+    let first = header.split(|c: char| c.is_numeric() || ",;\t|".contains(c)).next().unwrap_or("").to_lowercase();
+    let mut words = first.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).take(3);
+    words.find_map(|word| UNITS.iter().find(|unit| unit.0 == word)).map(|unit| unit.1)
 }
 
 #[cfg(test)]
@@ -86,6 +99,10 @@ mod tests {
             "0,0\n0.5,-1.5\n1,0\n",
             "time,volts\r\n0, 0\r\n0.5, -1.5\r\n\r\n1, 0,\r\n",
             "sep=;\nZeit;Wert\n0;0\n0,5;-1,5\n1;0\n;\n",
+            "time (ms),v\n-,V\n0,0\n500,-1.5\n1000,0",
+            "# time_ms volts\n0 0\n500 -1.5\n1000 0",
+            "A pulse of 1000 ms\n0,0\n0.5,-1.5\n1,0",
+            "Record length,3\ntime,v\n0,0\n0.5,-1.5\n1,0",
             "# scope\n0  0\n0,5 -1,5\n1\t0",
             "\"t (ms)\",\"v\"\n\"0\",\"0\"\n\"500\",\"-1,5\"\n\"1000\",\"0\"",
         ];
@@ -99,6 +116,8 @@ mod tests {
         let cases = [
             ("0,0\n0,5,1,5\n", "more than two"),
             ("0,0\n1,x\n", "not a number"),
+            ("t,v\nNaN,0\n1,1\n2,0\n", "not a number"),
+            ("0,0\n#REF!,1\n2,1\n", "not a number"),
             ("1,0\n0,1\n", "earlier"),
             ("t,v\n", "no pulse"),
             ("0\n1\n", "only one"),

@@ -247,6 +247,10 @@ impl Reader<'_> {
             self.deck.include_paths.push(name);
         }
         self.includes += 1;
+        if self.includes > limits::INCLUDES.most + 1 {
+            // That has been said.
+            return Ok(());
+        }
         limits::INCLUDES.check(self.includes as f64)?;
         let Some((path, text)) = self.files.read_beside(within, self.deck.sources.written(name))? else {
             self.deck.missing.push(name);

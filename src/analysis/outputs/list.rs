@@ -17,7 +17,7 @@ pub struct Wanted {
 
 /// Adds a card's outputs to `wanted`, and reports those that are wrong.
 pub fn read_list(mut cursor: Cursor, probes: &mut Probes, wanted: &mut Wanted) {
-    while !cursor.is_done() {
+    while !cursor.is_done() && !probes.scope.context.faults.borrow().is_flooded() {
         let outcome = read_item(&mut cursor, probes, wanted);
         probes.scope.context.keep(outcome);
         cursor.eat(",");

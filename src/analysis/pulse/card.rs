@@ -1,7 +1,7 @@
 //! Reads `.pulse`.
 
 use super::shape::{Shape, Window};
-use super::{Beam, Pulse, Reference};
+use super::{Beam, MOST_POINTS, Pulse, Reference};
 use crate::analysis::options::Options;
 use crate::analysis::outputs::{Outputs, Probes, TraceSpec, Wanted, read_list};
 use crate::analysis::reading::Drive;
@@ -158,6 +158,12 @@ fn read_band(options: &mut Options, shape: &Shape) -> Fallible<(f64, f64)> {
         let [own_from, own_to] = [own_lowest, own_highest].map(|edge| engineering(edge, 3, "Hz"));
         return Err(Fault::new(format!("the drive has no energy from {from} to {to}"))
             .hint(format!("its spectrum runs from {own_from} to {own_to}; check `width=`")));
+    }
+    // Even the finest grid would fold such a drive onto itself.
+    if shape.duration() * (highest - lowest) > MOST_POINTS as f64 {
+        let duration = engineering(shape.duration(), 3, "s");
+        return Err(Fault::new(format!("the drive lasts {duration}, which is too long for the band up to {to}"))
+            .hint("narrow the band; a file's times are in seconds unless its header says `time (ns)` or the like"));
     }
     Ok((lowest, highest))
 }

@@ -73,6 +73,12 @@ const FEWEST_POINTS: usize = 257;
 const MOST_POINTS: usize = 140_000;
 
 impl Pulse {
+    /// About how many numbers its traces hold. Unless the card fixes the times, a short waveform is assumed.
+    pub fn size(&self) -> f64 {
+        let [Some(start), Some(stop), Some(step)] = self.times else { return 1000.0 };
+        (stop - start) / step * (2 + self.probes.len()) as f64
+    }
+
     pub fn value_names(&self) -> Vec<&str> {
         let elements = self.beam.iter().flat_map(|beam| &beam.elements);
         let aligned = elements.clone().take(1).map(|_| "fidelity_aligned");
