@@ -38,15 +38,41 @@ pub fn leading_names<'a>(cursor: &mut Cursor<'a>) -> SmallVec<[Word<'a>; 6]> {
 
 /// At least how many parts and instances each subcircuit holds, so that an explosion is refused before it starts.
 #[derive(Default)]
-pub struct Census(HashMap<Span, f64>);
+pub struct Census {
+    sizes: HashMap<Span, f64>,
+    /// For the first of several calls that differ only in their names and nodes, how many they are.
+    twins: HashMap<Span, f64>,
+}
 
 impl Census {
+    /// How many calls unfold just as this one does. It bounds what a condition hides from [`Census::size`].
+    pub fn twins(&self, call: Span) -> f64 {
+        self.twins.get(&call).copied().unwrap_or(1.0)
+    }
+
+    fn count_twins(&mut self, cards: &[Card], scope: &Scope) {
+        let mut firsts = HashMap::new();
+        for card in cards {
+            match card {
+                Card::Part(span) if scope.context.sources.folded(*span).starts_with('x') => {
+                    let mut cursor = scope.cursor(*span);
+                    let called = leading_names(&mut cursor).pop().map(|word| word.text);
+                    let first = *firsts.entry((called, cursor.rest().trim())).or_insert(*span);
+                    *self.twins.entry(first).or_insert(0.0) += 1.0;
+                }
+                Card::Conditional(choice) => choice.branches.iter().for_each(|(_, body)| self.count_twins(body, scope)),
+                _ => {}
+            }
+        }
+    }
+
     pub fn size(&mut self, subcircuit: &Subcircuit, scope: &Scope, depth: usize) -> f64 {
-        if let Some(&known) = self.0.get(&subcircuit.header) {
+        if let Some(&known) = self.sizes.get(&subcircuit.header) {
             return known;
         }
         // Recursion counts as nothing here, and is refused when it is elaborated.
-        self.0.insert(subcircuit.header, 0.0);
+        self.sizes.insert(subcircuit.header, 0.0);
+        self.count_twins(&subcircuit.body, scope);
         let sources = scope.context.sources;
         let own: HashMap<&str, &Subcircuit> = subcircuit
             .body
@@ -65,7 +91,7 @@ impl Census {
                 size += called.map_or(0.0, |called| self.size(called, scope, depth + 1));
             }
         }
-        self.0.insert(subcircuit.header, size);
+        self.sizes.insert(subcircuit.header, size);
         size
     }
 }

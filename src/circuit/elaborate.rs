@@ -105,6 +105,8 @@ pub(super) struct Place<'a> {
     pub prefix: String,
     pub pins: HashMap<&'a str, u32>,
     pub depth: usize,
+    /// At least how many other instances unfold just as this one does.
+    pub alike: f64,
 }
 
 pub(super) struct Elaborator<'a> {

@@ -72,7 +72,9 @@ impl<'a> Elaborator<'a> {
                 .also(subcircuit.header, "defined here")
                 .hint("list a node for each pin, and then the subcircuit's name"));
         }
-        let mut place = Place { prefix: format!("{flat_name}."), depth: self.place.depth + 1, ..Place::default() };
+        let all_alike = (self.place.alike + 1.0) * self.census.twins(instance.card);
+        let (prefix, depth) = (format!("{flat_name}."), self.place.depth + 1);
+        let mut place = Place { prefix, depth, alike: all_alike - 1.0, ..Place::default() };
         for (pin, &node) in pin_names.iter().zip(&instance.pins) {
             // A pin that is also ground, or another pin, would join nodes behind the user's back.
             let earlier = place.pins.insert(pin.text, node).or((pin.text == "0").then_some(0));
@@ -104,6 +106,12 @@ impl<'a> Elaborator<'a> {
         self.place = outer;
         self.open.pop();
         instance.parts = first..self.circuit.parts.len();
+        // Only now is it known that the recursion, if any, has an end.
+        if !self.is_halted {
+            limits::PARTS
+                .check(all_alike * instance.parts.len().max(1) as f64)
+                .inspect_err(|_| self.is_halted = true)?;
+        }
 
         let is_unused = |key: &Word| scope.own_parameter(key.text).is_some_and(|parameter| !parameter.is_used.get());
         for (&(key, _), (_, value)) in passed.iter().zip(&instance.arguments).filter(|((key, _), _)| is_unused(key)) {

@@ -65,6 +65,11 @@ fn recursion() {
 fn subcircuits_that_multiply_to_a_million_million_parts() {
     let level = |index| format!(".subckt s{} p\n{}.ends", index + 1, lines(10, |copy| format!("X{copy} p s{index}")));
     refused(&format!(".subckt s0 p\nR1 p 0 1\n.ends\n{}X1 a s12", lines(12, level)), "too many parts");
+    for (copies, levels) in [(10, 12), (2, 40)] {
+        let calls = lines(copies, |copy| format!("X{copy} p s n={{n-1}}"));
+        let tree = format!(".subckt s p n=0\n.if n>0\n{calls}.else\nR1 p 0 1\n.endif\n.ends\nX1 a s n={levels}");
+        refused(&tree, "too many parts after flattening: 1.");
+    }
 }
 
 #[test]

@@ -114,12 +114,14 @@ fn solve_beside(data: &Sample, cards: &str) -> Vec<Diagnostic> {
 }
 
 fn solve(name: &str, files: impl Into<Vec<Sample>>) -> Vec<Diagnostic> {
-    let netlist = match Netlist::load_with(name, Arc::new(Files(files.into()))) {
+    let files: Vec<Sample> = files.into();
+    let is_large = files.iter().any(has_many_cells);
+    let netlist = match Netlist::load_with(name, Arc::new(Files(files))) {
         Ok(netlist) => netlist,
         Err(error) => return readable(error.diagnostics),
     };
     let found = readable(netlist.check());
-    if has_error(&found) {
+    if has_error(&found) || is_large {
         return found;
     }
     match run_if_small(&netlist) {
@@ -130,6 +132,12 @@ fn solve(name: &str, files: impl Into<Vec<Sample>>) -> Vec<Diagnostic> {
             readable(report.warnings)
         }
     }
+}
+
+/// A million cells are legal, and take long before the first progress.
+fn has_many_cells(file: &Sample) -> bool {
+    let is_few = |count: &str| !count.contains("meg") && count.parse().unwrap_or(0.0) < 1e4;
+    String::from_utf8_lossy(&file.content).split_whitespace().any(|word| !word.strip_prefix("n=").is_none_or(is_few))
 }
 
 pub fn has_error(diagnostics: &[Diagnostic]) -> bool {
