@@ -106,7 +106,10 @@ fn write_row(f: &mut impl Write, cells: &[String], digits: usize) -> fmt::Result
 fn word(text: &str) -> Cow<'_, str> {
     match text {
         "" => "-".into(),
-        _ if text == "-" || text.contains(|c: char| c.is_whitespace() || c.is_control() || c == '"') => {
+        _ if text == "-"
+            || text.starts_with('#')
+            || text.contains(|c: char| c.is_whitespace() || c.is_control() || c == '"') =>
+        {
             serde_json::Value::from(text).to_string().into()
         }
         _ => text.into(),
