@@ -47,7 +47,7 @@ const OURS: [&str; 39] = [
 ];
 
 /// These cannot change a linear answer, though some are a typo away from one of ours.
-const HARMLESS: [&str; 38] = [
+const HARMLESS: [&str; 39] = [
     ".op",
     ".dc",
     ".tran",
@@ -67,6 +67,7 @@ const HARMLESS: [&str; 38] = [
     ".probe",
     ".probe64",
     ".plot",
+    ".lprint",
     ".graph",
     ".width",
     ".list",
@@ -96,6 +97,9 @@ const REFUSED: [(&str, &str); 4] = [
     (".machine", "the solver is linear"),
 ];
 
+/// Gnucap's commands that change the circuit for the sweeps after them.
+const EDITS: [&str; 5] = [".modify", ".fault", ".delete", ".rm", ".clear"];
+
 /// Collects what is passed over, for one warning.
 #[derive(Default)]
 pub struct Skipped(Vec<(Span, String)>);
@@ -109,10 +113,13 @@ impl Skipped {
     pub fn add_card(&mut self, card: Span, top: &TopLevel) {
         let Some(keyword) = top.scope.cursor(card).word() else { return };
         let name = keyword.text.split('/').next().unwrap_or("");
+        let is_later_sweep = |&other: &Span| other > card && command(other, top.scope.context.sources) == ".ac";
         let fault = if HARMLESS.contains(&name) || (OURS.contains(&name) && name != ".antenna") {
             return self.add(keyword.span, name);
         } else if let Some((_, hint)) = REFUSED.iter().find(|(refused, _)| *refused == name) {
             Fault::new(format!("`{name}` is not supported")).hint(*hint)
+        } else if EDITS.contains(&name) && top.dot_cards.iter().any(is_later_sweep) {
+            Fault::new(format!("`{name}` is not supported")).hint("use `.step` or `--set` to vary the circuit")
         } else if name == ".antenna" {
             Fault::new("`.antenna` cannot stand inside a subcircuit").hint("move it to the top level")
         } else if let Some(meant) = closest(name, OURS) {
@@ -146,18 +153,24 @@ pub fn asks_for_analysis(cards: &[Card], sources: &SourceMap) -> bool {
         Card::Dot(span) => {
             matches!(command(*span, sources), ".ac" | ".sp" | ".lin" | ".pulse" | ".pattern" | ".assert")
         }
-        Card::Control(span) => matches!(command(*span, sources), "ac" | "sp"),
+        Card::Control(span) => matches!(command(*span, sources), "ac" | "sp" | ".ac" | ".sp"),
         Card::Conditional(choice) => choice.branches.iter().any(|(_, body)| asks_for_analysis(body, sources)),
         _ => false,
     })
 }
 
 /// The warning for a `.control` block, which is never executed.
-pub fn control_warning(lines: &[Span], sources: &SourceMap) -> Option<Fault> {
-    let alters = lines.iter().find(|&&line| matches!(command(line, sources), "alter" | "altermod" | "alterparam"));
+pub fn control_warning(lines: &[Span], has_sweep_card: bool, sources: &SourceMap) -> Option<Fault> {
+    let sets_temperature =
+        |line| sources.folded(line).split([' ', '\t', '=']).any(|word| matches!(word, "temp" | "tnom"));
+    let alters = lines.iter().find(|&&line| match command(line, sources) {
+        "set" | "option" | "options" => sets_temperature(line),
+        other => matches!(other, "alter" | "altermod" | "alterparam"),
+    });
     let fault = match alters {
         Some(&line) => Fault::at(line, "this `.control` block alters the circuit, but is not executed")
             .hint("the results are for the circuit as written; use `.step` or `--set` to vary it"),
+        None if has_sweep_card => Fault::at(*lines.first()?, "`.control` lines are not executed"),
         None => {
             Fault::at(*lines.first()?, "`.control` lines are not executed; only their `ac` and `sp` sweeps are read")
         }

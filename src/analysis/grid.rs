@@ -82,6 +82,10 @@ impl<'a> DataTable<'a> {
         }
         Ok(DataTable { columns, values })
     }
+
+    pub fn frequency_column(&self) -> Option<usize> {
+        self.columns.iter().position(|name| matches!(*name, "freq" | "hertz"))
+    }
 }
 
 /// The numbers that are left among some fields.

@@ -4,7 +4,7 @@ use super::assertion::{Condition, Vocabulary};
 use super::dialect::{self, Skipped};
 use super::evaluate::Detail;
 use super::goal::Goals;
-use super::measure::{Measure, measure_name};
+use super::measure::{Measure, measure_name, needs_the_foreign};
 use super::options::Options;
 use super::outputs::{Outputs, Probes, TraceSpec, Wanted, read_list};
 use super::pattern::Pattern;
@@ -81,6 +81,7 @@ pub struct Plan {
 struct Later<'a> {
     lists: Vec<Cursor<'a>>,
     measures: Vec<(Word<'a>, Span, Cursor<'a>)>,
+    skipped_measures: hashbrown::HashSet<&'a str>,
     others: Vec<(&'a str, Span, Cursor<'a>)>,
     wants_scattering: bool,
     has_trials: bool,
@@ -222,13 +223,7 @@ impl<'a> Planner<'_, 'a> {
                 Some("pulse") => {}
                 Some(other) => self.skipped.add(card, &format!("{keyword} {other}")),
             },
-            ".meas" | ".measure" => match measure_name(&mut cursor)? {
-                Some(name) => self.later.measures.push((name, card, cursor)),
-                None => self.skipped.add(
-                    card,
-                    &scope.context.sources.folded(card).split_whitespace().take(3).collect::<Vec<_>>().join(" "),
-                ),
-            },
+            ".meas" | ".measure" => self.measure(card, cursor)?,
             ".sens" if !Sensitivity::is_foreign(&cursor) => {
                 self.plan.analyses.push((card, Analysis::Sensitivity(Sensitivity::unread())));
                 self.later.others.push((keyword, card, cursor));
@@ -248,13 +243,29 @@ impl<'a> Planner<'_, 'a> {
         Ok(())
     }
 
+    fn measure(&mut self, card: Span, mut cursor: Cursor<'a>) -> Fallible<()> {
+        let ((name, is_offered), later) = (measure_name(&mut cursor)?, &mut self.later);
+        let is_skipped = |name: &str| later.skipped_measures.contains(name);
+        if is_offered && !needs_the_foreign(cursor.clone(), self.top.scope, is_skipped) {
+            later.skipped_measures.remove(name.text);
+            later.measures.push((name, card, cursor));
+            return Ok(());
+        }
+        // A transient measure may share its name with one of ours.
+        if later.measures.iter().all(|(other, ..)| other.text != name.text) {
+            later.skipped_measures.insert(name.text);
+        }
+        self.skipped.add(card, self.top.scope.context.sources.folded(Span { end: name.span.end, ..card }));
+        Ok(())
+    }
+
     fn control_sweeps(&mut self) {
         let (scope, lines) = (self.top.scope, &self.top.control_lines);
         let has_card = self.plan.sweeps().next().is_some();
         for &line in lines.iter().take_while(|_| !has_card && !scope.context.faults.borrow().is_flooded()) {
             let mut cursor = scope.cursor(line);
-            let Some(command) = cursor.keyword(&["ac", "sp"]) else { continue };
-            self.later.wants_scattering |= command == "sp";
+            let Some(command) = cursor.keyword(&["ac", "sp", ".ac", ".sp"]) else { continue };
+            self.later.wants_scattering |= command.ends_with("sp");
             match Sweep::read(cursor, &[], scope) {
                 Ok(sweep) if self.plan.sweeps().any(|earlier| earlier.frequencies == sweep.frequencies) => {}
                 Ok(sweep) => _ = scope.context.keep(self.add_sweep(line, sweep)),
@@ -262,7 +273,7 @@ impl<'a> Planner<'_, 'a> {
                 Err(fault) => scope.context.report(fault.or_at(line).within("this sweep is skipped").warning()),
             }
         }
-        dialect::control_warning(lines, scope.context.sources)
+        dialect::control_warning(lines, has_card, scope.context.sources)
             .into_iter()
             .for_each(|warning| scope.context.report(warning));
     }

@@ -6,6 +6,9 @@ use crate::source::{Fallible, Fault, Span, did_you_mean, limits};
 
 const USAGE: &str = ".ac lin|dec|oct POINTS START STOP, or .ac list F1 F2 ...";
 
+/// Each row of a sweep's table with several columns is one step. This is the name of its frequency.
+pub const ROW_FREQUENCY: &str = "data.freq";
+
 #[derive(Clone)]
 pub struct Sweep {
     /// In the order given.
@@ -15,7 +18,7 @@ pub struct Sweep {
 impl Sweep {
     /// `cards` are searched for a `.data` table.
     pub fn read(mut cursor: Cursor, cards: &[Span], scope: &Scope) -> Fallible<Sweep> {
-        let mut fields = cursor.fields()?;
+        let mut fields = split_stepping(&mut cursor).fields()?;
         if let Some(after_comma) = fields
             .all()
             .iter()
@@ -27,11 +30,14 @@ impl Sweep {
         let frequencies = match (fields.named("data"), fields.keyword(&["lin", "dec", "oct", "list", "poi"])) {
             (Some(name), _) => {
                 let table = DataTable::find(name.value, cards, scope)?;
-                if !matches!(table.columns[..], ["freq" | "hertz"]) {
-                    return Err(Fault::at(name.span(), "a sweep's table must have the one column `freq`")
-                        .hint("step the other columns with `.step data=NAME`"));
+                let Some(column) = table.frequency_column() else {
+                    return Err(Fault::at(name.span(), "a sweep's table must have a column `freq`")
+                        .hint("step a table without one with `.step data=NAME`"));
+                };
+                match table.columns.len() {
+                    1 => table.values,
+                    _ => vec![(scope.context.imposed)(ROW_FREQUENCY).unwrap_or(table.values[column])],
                 }
-                table.values
             }
             (None, Some("list")) => grid::listed(&mut fields, scope)?,
             (None, Some("poi")) => fields.positional().map_or(Ok(Vec::new()), |_| grid::listed(&mut fields, scope))?,
@@ -57,6 +63,22 @@ impl Sweep {
             }
             (None, None) => match fields.all() {
                 [only] if only.looks_numeric() => grid::listed(&mut fields, scope)?,
+                // Gnucap's order.
+                [start, stop, spacing, count] if let Some(base) = base_of(spacing.value.text) => {
+                    let [start, stop, points] = [start, stop, count].map(|field| scope.real(&field.expr()?));
+                    let points = grid::whole((points?, count.span()), "the number of points")?;
+                    return Sweep::over(grid::geometric(base, points, start?, stop?, limits::POINTS)?);
+                }
+                [start, stop, step]
+                    if let [Ok(start), Ok(stop), Ok(step)] =
+                        [start, stop, step].map(|field| scope.real(&field.expr()?))
+                        && step <= stop - start =>
+                {
+                    let fault =
+                        Fault::at(fields.all()[0].span(), "this sweep is read as Gnucap's start, stop and step");
+                    scope.context.report(fault.hint(format!("the usual form is `{USAGE}`")).warning());
+                    return Sweep::over(grid::stepped(start, stop, step, limits::POINTS)?);
+                }
                 other => {
                     let word = other.first().map_or("", |field| field.value.text);
                     let hint = did_you_mean(word, ["lin", "dec", "oct", "list"], &format!("the form is `{USAGE}`"));
@@ -76,6 +98,26 @@ impl Sweep {
             );
         }
         Ok(Sweep { frequencies })
+    }
+}
+
+fn base_of(spacing: &str) -> Option<f64> {
+    match spacing {
+        "dec" | "decade" => Some(10.0),
+        "oct" | "octave" => Some(2.0),
+        _ => None,
+    }
+}
+
+/// Takes the frequencies' part of a card, and leaves the cursor after HSPICE's `sweep`, or at the end.
+pub fn split_stepping<'a>(cursor: &mut Cursor<'a>) -> Cursor<'a> {
+    let mut start = cursor.clone();
+    loop {
+        let length = (cursor.position() - start.position()) as usize;
+        if cursor.is_done() || cursor.keyword(&["sweep"]).is_some() {
+            return Cursor::over(start.advance(length));
+        }
+        cursor.skip_item();
     }
 }
 

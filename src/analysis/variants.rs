@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::grid::{self, DataTable, next_number};
 use super::options::Options;
+use super::sweep::{ROW_FREQUENCY, split_stepping};
 use crate::circuit::{Loaded, PartTolerance, Settings, TopLevel, Trial, outline};
 use crate::netlist::Cursor;
 use crate::source::{Fallible, Fault, Faults, Span, limits};
@@ -45,7 +46,10 @@ pub fn is_own_monte_carlo(after_keyword: &Cursor) -> bool {
 impl Variants {
     pub fn read(loaded: &Loaded, settings: &Settings, faults: &mut Faults) -> Variants {
         let mut variants = Variants { base: settings.clone(), ..Variants::default() };
-        if ![".step", ".mc", ".tolerance", ".temp"].iter().any(|keyword| loaded.sources().mentions(keyword)) {
+        if ![".step", ".mc", ".tolerance", ".temp", ".data", "sweep"]
+            .iter()
+            .any(|keyword| loaded.sources().mentions(keyword))
+        {
             return variants;
         }
         outline(loaded, settings, |top| {
@@ -66,6 +70,10 @@ impl Variants {
         let mut cursor = top.scope.cursor(card);
         let stepping = match cursor.word().map_or("", |word| word.text) {
             ".step" => read_step(card, cursor, top)?,
+            ".ac" => match read_sweep_steps(card, cursor, top)? {
+                Some(stepping) => stepping,
+                None => return Ok(()),
+            },
             ".temp" => match top.scope.reals(cursor.advance(cursor.rest().len())) {
                 Ok(values) if values.len() > 1 => Stepping { card, names: vec!["temp".into()], values },
                 _ => return Ok(()),
@@ -148,9 +156,58 @@ impl Variant {
     }
 }
 
+/// The steps that an `.ac` card holds: the rows of Xyce's `data=`, or HSPICE's `sweep …`.
+fn read_sweep_steps(card: Span, mut cursor: Cursor, top: &TopLevel) -> Fallible<Option<Stepping>> {
+    const USAGE: &str =
+        "sweep NAME START STOP STEP, sweep NAME lin|dec|oct COUNT START STOP, or sweep NAME poi COUNT V1 ...";
+    if let Some(name) = split_stepping(&mut cursor).fields()?.named("data") {
+        let table = DataTable::find(name.value, &top.dot_cards, top.scope)?;
+        let Some(column) = table.frequency_column().filter(|_| table.columns.len() > 1) else { return Ok(None) };
+        let mut names: Vec<String> = table.columns.into_iter().map(String::from).collect();
+        names[column] = ROW_FREQUENCY.into();
+        return Ok(Some(Stepping { card, names, values: table.values }));
+    }
+    let mut fields = cursor.clone().fields()?;
+    if let Some(monte) = fields.named("monte") {
+        let fault = Fault::at(monte.span(), "`monte=` is skipped, so the values are nominal");
+        return Err(fault.hint("write `.mc trials=100`").warning());
+    }
+    let name = fields.positional();
+    let (Some(name), Some(spacing)) = (name, fields.keyword(&["lin", "dec", "oct", "poi"])) else {
+        return (!cursor.is_done()).then(|| read_step(card, cursor, top)).transpose();
+    };
+    let mut next = |what| next_number(&mut fields, top.scope, what, USAGE);
+    let count = grid::whole(next("the number of steps")?, "the number of steps")?;
+    let values = if spacing == "poi" {
+        grid::listed(&mut fields, top.scope)?
+    } else {
+        let (start, stop) = (next("the start")?.0, next("the end")?.0);
+        match spacing {
+            "lin" => grid::linear(limits::STEPS.check(count)?, start, stop),
+            _ => grid::geometric(if spacing == "dec" { 10.0 } else { 2.0 }, count, start, stop, limits::STEPS)?,
+        }
+    };
+    fields.finish("`sweep`", ["data"].into_iter(), USAGE)?;
+    Ok(Some(Stepping { card, names: vec![name.value.text.into()], values }))
+}
+
+/// The name that a `.step` card steps. PSpice's `res MODEL(r)` becomes Xyce's `MODEL:r`.
+fn stepped_name(cursor: &mut Cursor, top: &TopLevel) -> Option<String> {
+    let name = cursor.word()?.text;
+    let mut ahead = cursor.clone();
+    if matches!(name, "res" | "cap" | "ind")
+        && let Some(model) = ahead.word().filter(|model| top.scope.model(model.text).is_some() && ahead.eat("("))
+    {
+        let key = ahead.word()?;
+        *cursor = ahead;
+        return Some(format!("{}:{}", model.text, key.text));
+    }
+    Some(name.into())
+}
+
 fn read_step(card: Span, mut cursor: Cursor, top: &TopLevel) -> Fallible<Stepping> {
     const SPACINGS: [&str; 4] = ["lin", "dec", "oct", "list"];
-    let (scope, mut fields) = (top.scope, cursor.fields()?);
+    let (scope, mut fields) = (top.scope, cursor.clone().fields()?);
     if let Some(name) = fields.named("data") {
         fields.finish("`.step`", ["data"].into_iter(), ".step data=NAME")?;
         let table = DataTable::find(name.value, &top.dot_cards, scope)?;
@@ -160,10 +217,11 @@ fn read_step(card: Span, mut cursor: Cursor, top: &TopLevel) -> Fallible<Steppin
             values: table.values,
         });
     }
-    let before = fields.keyword(&SPACINGS);
-    fields.keyword(&["param"]);
-    let name =
-        fields.positional().ok_or_else(|| Fault::new("`.step` needs a name").hint(format!("the form is `{USAGE}`")))?;
+    let before = cursor.keyword(&SPACINGS);
+    cursor.keyword(&["param"]);
+    let name = stepped_name(&mut cursor, top)
+        .ok_or_else(|| Fault::new("`.step` needs a name").hint(format!("the form is `{USAGE}`")))?;
+    let mut fields = cursor.fields()?;
     let values = match before.or_else(|| fields.keyword(&SPACINGS)).unwrap_or("lin") {
         "list" => grid::listed(&mut fields, scope)?,
         spacing => {
@@ -183,5 +241,5 @@ fn read_step(card: Span, mut cursor: Cursor, top: &TopLevel) -> Fallible<Steppin
         }
     };
     fields.finish("`.step`", ["data"].into_iter(), USAGE)?;
-    Ok(Stepping { card, names: vec![name.value.text.into()], values })
+    Ok(Stepping { card, names: vec![name], values })
 }

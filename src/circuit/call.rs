@@ -3,25 +3,46 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
+use crate::devices::Kind;
 use crate::netlist::{Card, Cursor, Scope, Subcircuit, Word};
-use crate::source::{Span, limits};
+use crate::source::{SourceMap, Span, limits};
 
-/// The words up to the first `key=`. The cursor is left there.
-pub fn leading_names<'a>(cursor: &mut Cursor<'a>) -> SmallVec<[Word<'a>; 6]> {
-    let mut names = SmallVec::new();
+type Names<'a> = SmallVec<[Word<'a>; 6]>;
+
+/// The nodes of an X card, and then what it calls. No node can follow that.
+pub fn call_names<'a>(cursor: &mut Cursor<'a>, scope: &Scope) -> Names<'a> {
+    let is_callable = |name: &str| scope.subcircuit(name).is_some() || Kind::built_in().any(|kind| kind.name == name);
+    leading_names(cursor, |before, _| before.last().is_some_and(|last| is_callable(last.text)))
+}
+
+/// `.subckt`, the subcircuit's name, and its pins. A word that no card of the body has is no pin.
+pub fn header_names<'a>(cursor: &mut Cursor<'a>, subcircuit: &Subcircuit, sources: &SourceMap) -> Names<'a> {
+    leading_names(cursor, |_, word| {
+        !subcircuit.body.iter().any(|card| match card {
+            Card::Part(span) => sources.folded(*span).contains(word),
+            other => matches!(other, Card::Conditional(_)),
+        })
+    })
+}
+
+/// The words up to the first `key=`, where the cursor is left. `is_comment` judges a word that begins with `$`.
+fn leading_names<'a>(cursor: &mut Cursor<'a>, is_comment: impl Fn(&[Word], &str) -> bool) -> Names<'a> {
+    let mut names = Names::new();
     loop {
         let mut ahead = cursor.clone();
         ahead.dollar_is_comment = false;
         ahead.skip_separators();
-        if ahead.eat("params:") || ahead.eat("param:") {
+        if ahead.eat("params:") || ahead.eat("param:") || ahead.eat("params :") {
             ahead.dollar_is_comment = true;
             *cursor = ahead;
             return names;
         }
         let mut comment = ahead.clone();
         match ahead.word() {
-            // A lone `$` cannot be meant as a node.
-            Some(Word { text: "$", .. }) => {
+            // A lone `$` cannot be meant as a node, and PSpice's `$N_0001` always is.
+            Some(Word { text, .. })
+                if text == "$" || (text.starts_with('$') && !text.starts_with("$n_") && is_comment(&names, text)) =>
+            {
                 comment.dollar_is_comment = true;
                 comment.skip_space();
                 *cursor = comment;
@@ -56,7 +77,7 @@ impl Census {
             match card {
                 Card::Part(span) if scope.context.sources.folded(*span).starts_with('x') => {
                     let mut cursor = scope.cursor(*span);
-                    let called = leading_names(&mut cursor).pop().map(|word| word.text);
+                    let called = call_names(&mut cursor, scope).pop().map(|word| word.text);
                     let first = *firsts.entry((called, cursor.rest().trim())).or_insert(*span);
                     *self.twins.entry(first).or_insert(0.0) += 1.0;
                 }
@@ -86,7 +107,7 @@ impl Census {
             let Card::Part(span) = card else { continue };
             size += 1.0;
             if sources.folded(*span).starts_with('x') && depth < limits::BLOCK_DEPTH.most {
-                let name = leading_names(&mut scope.cursor(*span)).pop().map_or("", |word| word.text);
+                let name = call_names(&mut scope.cursor(*span), scope).pop().map_or("", |word| word.text);
                 let called = own.get(name).copied().or_else(|| scope.subcircuit(name)?.ok());
                 size += called.map_or(0.0, |called| self.size(called, scope, depth + 1));
             }

@@ -75,6 +75,7 @@ pub fn elaborate<T>(
         context.temperature.set(temperature);
     }
     elaborator.body(&cards, &scope);
+    context.keep(elaborator.add_shunts());
     let Elaborator { mut circuit, stray_cards, .. } = elaborator;
     top.stray_cards = stray_cards.into_iter().collect();
     top.stray_cards.sort();
@@ -116,6 +117,10 @@ pub(super) struct Elaborator<'a> {
     pub used: &'a [Cell<bool>],
     pub circuit: Circuit,
     pub globals: HashSet<&'a str>,
+    /// Whether `ground` is node 0, as Xyce can be told.
+    pub ground_is_a_name: bool,
+    /// What the options put from every node to ground.
+    pub shunts: Vec<Part>,
     pub place: Place<'a>,
     pub census: Census,
     pub instance_names: Names,
@@ -147,6 +152,8 @@ impl<'a> Elaborator<'a> {
             used,
             circuit,
             globals,
+            ground_is_a_name: false,
+            shunts: Vec::new(),
             place,
             census,
             instance_names,
@@ -246,7 +253,7 @@ impl Wiring for Elaborator<'_> {
         if let Some(&outer) = is_inside.then(|| self.place.pins.get(name.text)).flatten() {
             return Ok(outer);
         }
-        if is_ground(name.text) {
+        if is_ground(name.text) || (self.ground_is_a_name && name.text == "ground") {
             return Ok(0);
         }
         if is_inside && !self.globals.contains(name.text) && !name.text.starts_with("$g_") {

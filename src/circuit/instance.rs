@@ -1,7 +1,7 @@
 //! X cards: calls of the user's subcircuits, and of the built-in parts.
 
 use super::Instance;
-use super::call::leading_names;
+use super::call::{call_names, header_names};
 use super::elaborate::{Elaborator, Place, used_twice};
 use crate::devices::{Kind, Part, PartCard, Wiring};
 use crate::netlist::{Cursor, Fields, Formula, NoExternals, Scope, Subcircuit, Word, real_constant};
@@ -18,7 +18,7 @@ impl<'a> Elaborator<'a> {
     where
         'a: 's,
     {
-        let mut pins = leading_names(&mut cursor);
+        let mut pins = call_names(&mut cursor, scope);
         let called = pins.pop().ok_or_else(|| {
             cursor.expected("the name of a subcircuit").hint("the form is `Xname nodes... subcircuit [key=value ...]`")
         })?;
@@ -63,7 +63,7 @@ impl<'a> Elaborator<'a> {
     {
         self.enter(subcircuit, caller)?;
         let mut header = Cursor::new(self.loaded.sources(), subcircuit.header);
-        let names = leading_names(&mut header);
+        let names = header_names(&mut header, subcircuit, self.loaded.sources());
         let pin_names = names.get(2..).unwrap_or_default();
         let called = caller.context.sources.folded(subcircuit.name);
         if pin_names.len() != instance.pins.len() {

@@ -48,7 +48,7 @@ pub fn dangling_nodes(circuit: &Circuit, sources: &SourceMap, probed: impl Itera
         }
     }
     let dangling = connections.iter().zip(circuit.nodes.iter()).filter(|&(&(count, part), name)| {
-        let is_meant = |own: &str| own.starts_with("nc") || own.starts_with("open");
+        let is_meant = |own: &str| ["nc", "open", "unconnected"].iter().any(|mark| own.starts_with(mark));
         count == 1 && !name.rsplit('.').next().is_some_and(is_meant) && sources.is_in_main(circuit.part(part).span)
     });
     let warning = |(&(_, part), name): (&(u8, u32), &str)| {

@@ -1,11 +1,12 @@
-//! The cards that must be known before any part is read: temperatures, global nodes and the antenna.
+//! The cards that must be known before any part is read: temperatures, shunts, global nodes and the antenna.
 
 use super::elaborate::Elaborator;
+use crate::devices::{Kind, Part};
 use crate::netlist::{Cursor, Scope};
 use crate::source::{Fallible, Fault, Span};
 
 /// Options of other programs that would move their answer.
-const WEIGHTY: [&str; 6] = ["rshunt", "cshunt", "gshunt", "parhier", "rseries", "thev_induc"];
+const WEIGHTY: [&str; 5] = ["scale", "gshunt", "parhier", "rseries", "thev_induc"];
 
 impl<'a> Elaborator<'a> {
     /// Whether the card was wholly one of these.
@@ -20,35 +21,67 @@ impl<'a> Elaborator<'a> {
                 cursor.eat("=");
                 scope.context.temperature.set(scope.real(&cursor.list_item()?)?);
             }
-            ".option" | ".options" | ".opt" => return read_options(cursor, scope),
+            ".option" | ".options" | ".opt" => return self.read_options(card, cursor, scope),
+            ".preprocess" if cursor.keyword(&["replaceground"]).is_some() => {
+                self.ground_is_a_name = cursor.keyword(&["true"]).is_some();
+            }
             ".antenna" => self.circuit.antenna.read(card, cursor, scope, self.loaded)?,
             _ => return Ok(false),
         }
         Ok(true)
     }
-}
 
-fn read_options(mut cursor: Cursor, scope: &Scope) -> Fallible<bool> {
-    let mut is_understood = true;
-    while !cursor.is_done() {
-        let item = cursor.clone().word();
-        let target = match item.map_or("", |word| word.text) {
-            "temp" => &scope.context.temperature,
-            "tnom" => &scope.context.nominal_temperature,
-            other => {
-                if let Some(word) = item.filter(|_| WEIGHTY.contains(&other)) {
-                    let fault = Fault::at(word.span, format!("the option `{other}` is not applied"));
-                    scope.context.report(fault.hint("other programs may give a different answer with it").warning());
-                }
-                is_understood = false;
+    fn read_options(&mut self, card: Span, mut cursor: Cursor, scope: &Scope) -> Fallible<bool> {
+        let mut is_understood = true;
+        loop {
+            cursor.skip_separators();
+            if cursor.is_done() {
+                return Ok(is_understood);
+            }
+            let Some(option) = cursor.word() else {
                 cursor.skip_item();
                 continue;
+            };
+            let mut value = || {
+                cursor.eat("=");
+                scope.real(&cursor.assigned_value()?)
+            };
+            match option.text {
+                "temp" => scope.context.temperature.set(value()?),
+                "tnom" => scope.context.nominal_temperature.set(value()?),
+                "rshunt" | "cshunt" => {
+                    let (letter, value) = (char::from(option.text.as_bytes()[0]), value()?);
+                    self.shunts.retain(|earlier| earlier.kind.letter != letter);
+                    self.shunts.extend(Kind::of_letter(letter).filter(|_| value != 0.0).map(|kind| {
+                        let mut shunt = Part::new(kind, card);
+                        shunt.set(kind.parameters[0], value);
+                        shunt
+                    }));
+                }
+                other => {
+                    if WEIGHTY.contains(&other) {
+                        let fault = Fault::at(option.span, format!("the option `{other}` is not applied"));
+                        scope
+                            .context
+                            .report(fault.hint("other programs may give a different answer with it").warning());
+                    }
+                    is_understood = false;
+                }
             }
-        };
-        cursor.word();
-        cursor.eat("=");
-        target.set(scope.real(&cursor.assigned_value()?)?);
-        cursor.eat(",");
+        }
     }
-    Ok(is_understood)
+
+    /// Gives every node the parts to ground that `rshunt=` and `cshunt=` ask for.
+    pub(super) fn add_shunts(&mut self) -> Fallible<()> {
+        for shunt in std::mem::take(&mut self.shunts) {
+            self.reserve(self.circuit.nodes.len() as f64).map_err(|fault| fault.or_at(shunt.span))?;
+            for node in 1..self.circuit.nodes.len() as u32 {
+                // No card can spell this name, so it is new.
+                let name = format!("({}shunt of {})", shunt.kind.letter, self.circuit.nodes.get(node));
+                self.circuit.part_names.intern(&name);
+                self.circuit.parts.push(Part { pins: [node, 0].into_iter().collect(), ..shunt.clone() });
+            }
+        }
+        Ok(())
+    }
 }

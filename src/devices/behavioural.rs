@@ -5,7 +5,7 @@ use super::controlled::{CURRENT_BY_VOLTAGE, GAIN, nonlinear, stamp_voltage};
 use super::parameter::COPIES;
 use super::{Kind, Pair, PartCard, Sense};
 use crate::netlist::{Argument, Cursor, Expr, Externals, Formula, Word};
-use crate::source::{Fallible, Fault};
+use crate::source::{Fallible, Fault, Span};
 
 pub static KIND: Kind = Kind {
     name: "behavioural source",
@@ -30,19 +30,30 @@ fn read(card: &mut PartCard) -> Fallible<()> {
 /// Reads an expression of voltages and currents into the part's controls.
 pub fn read_terms<'a>(card: &mut PartCard<'a, '_>, parser: fn(&mut Cursor<'a>) -> Fallible<Expr<'a>>) -> Fallible<()> {
     let (expr, scope) = (parser(&mut card.cursor)?, card.scope);
-    let mut probes = Probes { card, senses: Vec::new() };
+    let mut probes = Probes { card, senses: Vec::new(), time: None };
     let formula = scope.compile(&expr, &mut probes)?;
+    // A function of time alone is a waveform, which adds nothing to a sweep.
+    if let Some(time) = probes.time.filter(|_| !probes.senses.is_empty()) {
+        return Err(Fault::at(time, "a controlled source cannot depend on `time`")
+            .hint("the solver is linear and time-invariant"));
+    }
     let factors = formula.linear_factors().ok_or_else(|| nonlinear("this expression").or_at(expr.span))?;
     let controls = factors.into_iter().map(|(input, factor)| (probes.senses[input], factor)).collect();
     card.part.extra_mut().controls = controls;
     Ok(())
 }
 
-/// Reads the fields that are left, among which may be LTspice's `Laplace=`.
+/// Reads the fields that are left, among which may be LTspice's `Laplace=` and HSPICE's `scale=`.
 pub fn read_laplace(card: &mut PartCard) -> Fallible<()> {
     card.read_fields()?;
     card.ignore(&["ic", "window", "nfft", "mtol", "tripdv", "tripdt"]);
-    card.fields.named("laplace").map_or(Ok(()), |field| transfer_function(card, &field.expr()?))
+    card.fields.keyword(&["nojacob"]);
+    for key in ["laplace", "scale"] {
+        if let Some(factor) = card.fields.named(key) {
+            transfer_function(card, &factor.expr()?)?;
+        }
+    }
+    Ok(())
 }
 
 /// Multiplies the part's gain by a function of s.
@@ -52,7 +63,7 @@ pub fn transfer_function(card: &mut PartCard, expr: &Expr) -> Fallible<()> {
     Ok(())
 }
 
-struct LaplaceVariable;
+pub struct LaplaceVariable;
 
 impl Externals for LaplaceVariable {
     fn name(&mut self, name: Word) -> Option<Fallible<Formula>> {
@@ -63,6 +74,7 @@ impl Externals for LaplaceVariable {
 struct Probes<'c, 'a, 'w> {
     card: &'c mut PartCard<'a, 'w>,
     senses: Vec<Sense>,
+    time: Option<Span>,
 }
 
 impl Probes<'_, '_, '_> {
@@ -79,6 +91,13 @@ impl Probes<'_, '_, '_> {
 }
 
 impl Externals for Probes<'_, '_, '_> {
+    fn name(&mut self, name: Word) -> Option<Fallible<Formula>> {
+        (name.text == "time" && !self.card.scope.has_parameter(name.text)).then(|| {
+            self.time = Some(name.span);
+            Ok(0.0.into())
+        })
+    }
+
     fn call(&mut self, name: Word, arguments: &[Argument]) -> Option<Fallible<Formula>> {
         use Argument::{Label, Value};
         Some(match (name.text, arguments) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::part::Link;
 use super::{Pair, Parameter, Part};
 use crate::formats::touchstone;
-use crate::netlist::{Cursor, Field, Fields, NoExternals, Scope, Spread, Word, real_constant};
+use crate::netlist::{Cursor, Externals, Field, Fields, NoExternals, Scope, Spread, Word, real_constant};
 use crate::source::{Fallible, Fault, Span};
 
 /// What a card needs from the circuit around it.
@@ -89,10 +89,22 @@ impl<'a> PartCard<'a, '_> {
     }
 
     pub(super) fn assign(&mut self, parameter: &'static Parameter, field: &Field) -> Fallible<()> {
+        self.assign_with(parameter, field, &mut NoExternals)
+    }
+
+    pub(super) fn assign_with(
+        &mut self,
+        parameter: &'static Parameter,
+        field: &Field,
+        externals: &mut dyn Externals,
+    ) -> Fallible<()> {
         self.scope.context.expects_small.set(parameter.expects_small());
-        let formula = field.expr().and_then(|expr| self.scope.compile(&expr, &mut NoExternals));
+        let formula = field.expr().and_then(|expr| self.scope.compile(&expr, externals));
         self.scope.context.expects_small.set(false);
-        let formula = formula?;
+        // Elsewhere the `a` of `5a` is an ampere.
+        let is_plain = |digits: &str| digits.parse::<f64>().is_ok();
+        let is_atto = parameter.unit == "F" && field.value.text.strip_suffix('a').is_some_and(is_plain);
+        let formula = formula?.scaled(if is_atto { 1e-18 } else { 1.0 });
         if parameter.may_use_frequency && formula.constant().is_none() {
             self.part.extra_mut().formulas.push((parameter, formula));
             return Ok(());

@@ -58,10 +58,14 @@ pub fn nonlinear(what: &str) -> Fault {
 
 fn read(card: &mut PartCard) -> Fallible<()> {
     card.cursor.keyword(&["vcvs", "vccs", "ccvs", "cccs"]);
+    if let Some(form) = hspice_form(card) {
+        return read_hspice_form(card, form);
+    }
     // These words are node names unless an expression follows.
     let mut ahead = card.cursor.clone();
     let form = ahead.keyword(&["poly", "value", "vol", "cur", "laplace", "freq", "table", "chebyshev"]);
-    let opens = ahead.rest().trim_ascii_start().starts_with(['=', '{', '\'', '(']);
+    let next = ahead.rest().trim_ascii_start();
+    let opens = next.starts_with(['=', '{', '\'', '(']) || next.starts_with("v(") || next.starts_with("i(");
     let is_form = opens || (form == Some("laplace") && ahead.rest().contains('/'));
     let Some(form) = form.filter(|_| is_form) else { return read_plain(card) };
     card.cursor = ahead;
@@ -74,13 +78,49 @@ fn read(card: &mut PartCard) -> Fallible<()> {
             card.cursor.eat("=");
             let transfer = card.cursor.expr()?;
             transfer_function(card, &transfer)?;
-            card.read_fields()
+            read_laplace(card)
         }
         "laplace" => read_coefficients(card),
         "freq" => read_terms(card, Cursor::enclosed).and_then(|()| read_response(card)),
         "table" => Err(nonlinear("a `TABLE` source")),
         _ => Err(Fault::new("a `CHEBYSHEV` source is not supported").hint("write its response with `LAPLACE`")),
     }
+}
+
+/// Moves past one of HSPICE's keywords. It is a node's name unless two nodes and more follow it.
+fn hspice_form<'a>(card: &mut PartCard<'a, '_>) -> Option<&'a str> {
+    let mut ahead = card.cursor.clone();
+    let form = ahead.keyword(&["delay", "freq", "pole", "opamp", "transformer", "vcr", "vccap", "pwl", "foster"])?;
+    let fields = ahead.clone().fields().ok()?;
+    let free: Vec<_> = fields.all().iter().filter(|field| field.key.is_none()).collect();
+    let is_form = match free[..] {
+        [first, ..] if !first.is_word() || ahead.rest().trim_ascii_start().starts_with("v(") => false,
+        [_, gain] => fields.has("td") || (gain.value.text == "0" && form == "opamp"),
+        _ => free.len() > 2,
+    };
+    is_form.then(|| card.cursor = ahead).map(|()| form)
+}
+
+fn read_hspice_form(card: &mut PartCard, form: &str) -> Fallible<()> {
+    if !matches!(form, "delay" | "freq") {
+        return Err(Fault::new(format!("HSPICE's `{}` source is not supported", form.to_uppercase()))
+            .hint("give it a plain gain, or write its response with `LAPLACE`"));
+    }
+    let sense = read_sense(card)?;
+    card.part.extra_mut().controls.push((sense, 1.0.into()));
+    if form == "freq" {
+        return read_response(card);
+    }
+    read_laplace(card)?;
+    let seconds = card.fields.named("td").ok_or_else(|| Fault::new("this delay has no `td=`").hint("as in `td=1n`"))?;
+    let response = delay(Formula::Frequency, card.real(&seconds)?);
+    card.part.extra_mut().formulas.push((&GAIN, response));
+    Ok(())
+}
+
+/// exp(−jωτ)
+fn delay(hertz: Formula, seconds: f64) -> Formula {
+    (hertz * Formula::Constant(C64::new(0.0, -std::f64::consts::TAU * seconds))).then("exp")
 }
 
 fn read_sense(card: &mut PartCard) -> Fallible<Sense> {
@@ -94,6 +134,18 @@ fn read_sense(card: &mut PartCard) -> Fallible<Sense> {
 fn read_plain(card: &mut PartCard) -> Fallible<()> {
     let sense = read_sense(card)?;
     card.part.extra_mut().controls.push((sense, 1.0.into()));
+    // LTspice puts these after the control, with or without `=`.
+    let mut ahead = card.cursor.clone();
+    if let Some(form) = ahead.keyword(&["laplace", "freq", "value"]).filter(|_| !ahead.is_done()) {
+        ahead.eat("=");
+        card.cursor = ahead;
+        if form == "freq" {
+            return read_response(card);
+        }
+        let transfer = card.cursor.assigned_value()?;
+        transfer_function(card, &transfer)?;
+        return read_laplace(card);
+    }
     if card.cursor.clone().fields().is_ok_and(|fields| fields.has("table")) || card.cursor.rest().contains("table=") {
         return Err(nonlinear("a `table=` source"));
     }
@@ -184,11 +236,18 @@ fn read_response(card: &mut PartCard) -> Fallible<()> {
     } else {
         Formula::call("^", [10.0.into(), column(1) / 20.0]) * turn()
     };
-    // PSpice's `DELAY` only splits the given phase in two for its transient analysis.
-    card.ignore(&["delay"]);
-    card.warn(
-        Fault::new("a `FREQ` table is interpolated linearly in frequency; programs differ between its rows")
-            .hint("add rows where the response bends"),
+    // `DELAY` adds to the rows' phases, so it too is flat beyond them.
+    let response = match card.fields.named("delay") {
+        Some(seconds) => response * delay(column(0), card.real(&seconds)?),
+        None => response,
+    };
+    card.scope.context.report_once(
+        Fault::at(
+            card.part.span,
+            "a `FREQ` table is interpolated linearly in frequency; programs differ between its rows",
+        )
+        .hint("add rows where the response bends")
+        .warning(),
     );
     card.part.extra_mut().formulas.push((&GAIN, response));
     Ok(())

@@ -101,11 +101,36 @@ fn stamp_voltage(part: &Part, stamper: &mut Stamper) -> Fallible<()> {
 }
 
 /// Shapes in time and their kin, whose arguments are passed over.
-const WAVEFORMS: [&str; 15] = [
+const WAVEFORMS: [&str; 18] = [
     "sin", "sine", "pulse", "pwl", "exp", "sffm", "am", "pat", "trnoise", "trrandom", "distof1", "distof2", "pwr",
-    "freq", "phase",
+    "freq", "phase", "tran", "stimulus", "wavefile",
 ];
-const KEYWORDS: [&str; 5] = ["dc", "ac", "portnum", "port", "z0"];
+/// The named arguments of those shapes, in all programs.
+const WAVEFORM_KEYS: [&str; 22] = [
+    "r",
+    "td",
+    "file",
+    "chan",
+    "time_scale_factor",
+    "value_scale_factor",
+    "offset",
+    "amplitude",
+    "frequency",
+    "delay",
+    "damping",
+    "iv",
+    "pv",
+    "rise",
+    "fall",
+    "width",
+    "period",
+    "td1",
+    "tau1",
+    "td2",
+    "tau2",
+    "trigger",
+];
+const KEYWORDS: [&str; 7] = ["dc", "ac", "acmag", "acphase", "portnum", "port", "z0"];
 
 fn read(card: &mut PartCard) -> Fallible<()> {
     card.read_fields()?;
@@ -118,7 +143,10 @@ fn read(card: &mut PartCard) -> Fallible<()> {
         let word = field.key.or(field.is_word().then_some(field.value))?;
         KEYWORDS.iter().chain(&WAVEFORMS).copied().find(|known| *known == word.text)
     };
-    let mut index = 0;
+    let mut has_waveform = false;
+    // LTspice writes `""` for a source with no value.
+    let mut index = usize::from(all.first().is_some_and(|first| first.is_quoted && first.value.text.is_empty()));
+    (0..index).for_each(|empty| drop(card.fields.take(empty)));
     while let Some(field) = all.get(index) {
         // The field's own value, if it has one, and the plain values after it.
         let following = all[index + 1..].iter().take_while(|next| next.key.is_none() && mark(next).is_none()).count();
@@ -127,6 +155,8 @@ fn read(card: &mut PartCard) -> Fallible<()> {
         let values = &all[first..index + 1 + following];
         let targets: &[&'static Parameter] = match keyword {
             Some("ac") => &[&MAGNITUDE, &PHASE],
+            Some("acmag") => &[&MAGNITUDE],
+            Some("acphase") => &[&PHASE],
             Some("dc") => &[&DC],
             Some("portnum" | "port") => &[&NUMBER],
             Some("z0") => &[&REFERENCE],
@@ -144,22 +174,24 @@ fn read(card: &mut PartCard) -> Fallible<()> {
                 card.fields.take(first + place);
                 card.assign(target, value)?;
             }
-        } else if keyword.is_some_and(|word| WAVEFORMS.contains(&word)) {
+        } else if keyword.is_some_and(|word| WAVEFORMS.contains(&word))
+            || (has_waveform && field.key.is_some_and(|key| WAVEFORM_KEYS.contains(&key.text)))
+        {
             (index..index + 1 + following).for_each(|skipped| drop(card.fields.take(skipped)));
             refuse_hidden_ac(values)?;
-            card.ignore(&["r", "td", "file"]);
+            has_waveform = true;
         }
         index += 1 + following;
     }
     Ok(())
 }
 
-/// `AC(1,90)` has a phase, but `AC 1,5` may as well mean 1.5.
+/// `AC(1,90)`, `AC 0.5,90` and HSPICE's `AC=1,90` have a phase, but `AC 1,5` may as well mean 1.5.
 fn refuse_decimal_comma(card: &PartCard, keyword: &Field, values: &[Field]) -> Fallible<()> {
     match values {
         [magnitude, phase, ..] if phase.follows_digit_and_comma => {
             let before = card.scope.context.sources.folded(keyword.span().to(magnitude.span()));
-            if before.contains('(') { Ok(()) } else { Err(phase.decimal_comma()) }
+            if before.contains(['(', '=', '.']) { Ok(()) } else { Err(phase.decimal_comma()) }
         }
         _ => Ok(()),
     }

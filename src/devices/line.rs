@@ -61,8 +61,28 @@ fn read(card: &mut PartCard) -> Fallible<()> {
     }
     card.ignore(&["rel", "abs"]);
     // PSpice writes a lossy line as a T card too.
-    if ["r", "l", "g", "c"].iter().any(|key| card.fields.has(key)) && !card.fields.has("z0") {
+    let has_impedance = IMPEDANCE.names.iter().any(|key| card.fields.has(key));
+    let model = card.fields.peek().map(|field| field.value).filter(|name| card.scope.model(name.text).is_some());
+    if model.is_some() || (["r", "l", "g", "c"].iter().any(|key| card.fields.has(key)) && !has_impedance) {
         card.part.kind = &lossy_line::KIND;
+        if model.is_some() {
+            card.fields.positional();
+        }
+        return lossy_line::read_values(card, model, "trn");
+    }
+    // ngspice needs no `=`.
+    while let Some(key) = card.fields.keyword(&["z0", "zo", "td", "f", "nl"]).and_then(|key| KIND.parameter(key)) {
+        card.assign_positional(key)?;
+    }
+    let Some(delay) = card.fields.named("td") else { return Ok(()) };
+    card.assign(&DELAY, &delay)?;
+    // HSPICE's delay is for each metre of `l`.
+    if let Some(length) = card.fields.named("l") {
+        card.part.scale(&DELAY, card.real(&length)?);
+    }
+    if card.fields.has("f") {
+        card.ignore(&["f", "nl"]);
+        card.warn(Fault::new("this line has both `td=` and `f=`; `td=` is used, as in ngspice").hint("keep one"));
     }
     Ok(())
 }

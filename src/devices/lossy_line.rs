@@ -7,15 +7,21 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64 as C64;
 
+use super::behavioural::LaplaceVariable;
 use super::parameter::COPIES;
 use super::{Kind, Parameter, Part, PartCard, Stamper};
+use crate::netlist::{Formula, Word};
 use crate::source::Fallible;
 
 static LENGTH: Parameter = Parameter::new(&["len"], "", "the length, in the unit that the others are per").positive();
-static RESISTANCE: Parameter = Parameter::new(&["r"], "Ω/m", "the series resistance").not_negative().or(0.0);
-static INDUCTANCE: Parameter = Parameter::new(&["l"], "H/m", "the series inductance").not_negative().or(0.0);
-static CONDUCTANCE: Parameter = Parameter::new(&["g"], "S/m", "the shunt conductance").not_negative().or(0.0);
-static CAPACITANCE: Parameter = Parameter::new(&["c"], "F/m", "the shunt capacitance").not_negative().or(0.0);
+static RESISTANCE: Parameter =
+    Parameter::new(&["r"], "Ω/m", "the series resistance").not_negative().or(0.0).by_frequency();
+static INDUCTANCE: Parameter =
+    Parameter::new(&["l"], "H/m", "the series inductance").not_negative().or(0.0).by_frequency();
+static CONDUCTANCE: Parameter =
+    Parameter::new(&["g"], "S/m", "the shunt conductance").not_negative().or(0.0).by_frequency();
+static CAPACITANCE: Parameter =
+    Parameter::new(&["c"], "F/m", "the shunt capacitance").not_negative().or(0.0).by_frequency();
 
 pub static KIND: Kind = Kind {
     name: "lossy line",
@@ -48,17 +54,47 @@ const TIME_STEP_CONTROLS: [&str; 14] = [
 
 fn read(card: &mut PartCard) -> Fallible<()> {
     let name = card.label("the model's name")?;
-    let mut model = card.model(name, &["ltra"])?;
     card.read_fields()?;
+    read_values(card, Some(name), "ltra")
+}
+
+/// Takes each value from the card, or else from the model. PSpice lets them be functions of s.
+pub fn read_values<'a>(card: &mut PartCard<'a, '_>, model: Option<Word<'a>>, model_type: &str) -> Fallible<()> {
+    let mut model = model.map(|name| card.model(name, &[model_type])).transpose()?;
     for &parameter in KIND.parameters {
-        if let Some(field) = model.fields.named(parameter.name()).filter(|_| !card.fields.has(parameter.name())) {
-            card.assign(parameter, &field)?;
+        let default = model.as_mut().and_then(|model| model.fields.named(parameter.name()));
+        match card.fields.named(parameter.name()).or(default) {
+            Some(field) if card.scope.has_parameter("s") => card.assign(parameter, &field)?,
+            Some(field) => card.assign_with(parameter, &field, &mut LaplaceVariable)?,
+            None => {}
         }
     }
-    card.refuse_the_rest(model, &TIME_STEP_CONTROLS)
+    model.map_or(Ok(()), |model| card.refuse_the_rest(model, &TIME_STEP_CONTROLS))
+}
+
+/// The same equations as [`scattering`], for values that depend on the frequency.
+fn stamp_varying(part: &Part, stamper: &mut Stamper) {
+    const REFERENCE: f64 = 50.0;
+    let total = |loss, store| (part.formula(loss) + Formula::laplace() * part.formula(store)) * part.value(&LENGTH);
+    let (series, shunt) = (total(&RESISTANCE, &INDUCTANCE) / REFERENCE, total(&CONDUCTANCE, &CAPACITANCE) * REFERENCE);
+    let theta = (series.clone() * shunt.clone()).then("sqrt");
+    let decay = theta.clone().then("neg").then("exp");
+    let squared = decay.clone().then("sqr");
+    let is_short = Formula::call("<", [theta.clone().then("mag"), 1e-5.into()]);
+    let sinh_over_theta = Formula::call("if", [is_short, decay.clone(), (squared.clone() - 1.0) / (theta * -2.0)]);
+    let denominator = squared + 1.0 + (series.clone() + shunt.clone()) * sinh_over_theta.clone();
+    let reflected = stamper.gain((series - shunt) * sinh_over_theta / denominator.clone());
+    let through = stamper.gain(decay * 2.0 / denominator);
+    stamper.scattering(&[(part.port(0), REFERENCE), (part.port(1), REFERENCE)], |row, column| {
+        Some(if row == column { reflected } else { through })
+    });
 }
 
 fn stamp(part: &Part, stamper: &mut Stamper) -> Fallible<()> {
+    if KIND.parameters.iter().any(|parameter| part.varying(parameter).is_some()) {
+        stamp_varying(part, stamper);
+        return Ok(());
+    }
     let [r, l, g, c] =
         [&RESISTANCE, &INDUCTANCE, &CONDUCTANCE, &CAPACITANCE].map(|each| part.value(each) * part.value(&LENGTH));
     stamper.delay((l * c).sqrt());

@@ -1,7 +1,7 @@
 //! `.model` cards, and what R, L and C share: a value, an optional model, and temperature coefficients.
 
 use super::{Parameter, PartCard};
-use crate::netlist::{Fields, Spread, Word};
+use crate::netlist::{Field, Fields, Spread, Word};
 use crate::source::{Fallible, Fault, did_you_mean};
 
 pub static SCALE: Parameter = Parameter::new(
@@ -53,6 +53,8 @@ impl<'a> PartCard<'a, '_> {
                 self.fields.positional();
             } else if self.part.has(parameter) {
                 break;
+            } else if model.is_none() && self.names_a_model() {
+                return self.model(word, &types).map(drop);
             } else {
                 self.assign_positional(parameter)?;
             }
@@ -60,8 +62,11 @@ impl<'a> PartCard<'a, '_> {
         if model.is_none() && self.fields.left().next().is_none() {
             return Ok(());
         }
-        self.ignore(&["ic", "noisy", "noise", "tol", "pwr", "v", "irms", "ipk"]);
-        self.fields.keyword(&["noiseless"]);
+        self.ignore(&["ic", "noisy", "noise", "tol", "pwr", "v", "irms", "ipk", "mfg", "pn", "type"]);
+        self.fields.keyword(&["noiseless", "uic"]);
+        if let Some(field) = (!self.part.has(parameter)).then(|| self.fields.named(types[1])).flatten() {
+            self.assign(parameter, &field)?;
+        }
         let mut own = std::mem::take(&mut self.fields);
         let factor = self.factor(parameter, &mut own, model, types[1]);
         self.fields = own;
@@ -70,6 +75,27 @@ impl<'a> PartCard<'a, '_> {
             self.part.set(&SCALE, factor);
         }
         Ok(())
+    }
+
+    /// Whether the next field is a name that is no parameter, with a value after it.
+    fn names_a_model(&self) -> bool {
+        let mut free = self.fields.left().map(|(_, field)| field).filter(|field| field.key.is_none());
+        let is_name = |field: &Field| !field.looks_numeric() && !self.scope.has_parameter(field.value.text);
+        free.next().is_some_and(is_name) && free.next().is_some_and(Field::looks_numeric)
+    }
+
+    /// A resistance from its size: rsh·(l − 2·short)/(w − 2·narrow), as in ngspice.
+    fn sheet_resistance(&self, own: &mut Fields, model: &mut Fields, has_value: bool) -> Fallible<Option<f64>> {
+        let [sheet, short, narrow, default_length, default_width] =
+            ["rsh", "short", "narrow", "l", "defw"].map(|key| self.take_real(model, key));
+        let length = self.take_real(own, "l")?.or(default_length?).unwrap_or(10e-6) - 2.0 * short?.unwrap_or(0.0);
+        let width = self.take_real(own, "w")?.or(default_width?).unwrap_or(10e-6) - 2.0 * narrow?.unwrap_or(0.0);
+        let sheet = sheet?.filter(|&ohms| ohms != 0.0 && !has_value && !own.has("ac"));
+        if sheet.is_some() && length.min(width) <= 0.0 {
+            return Err(Fault::new("this resistor has no length or no width left")
+                .hint("`l` must exceed twice the model's `short`, and `w` twice its `narrow`"));
+        }
+        Ok(sheet.map(|ohms| ohms * length / width))
     }
 
     fn factor(
@@ -94,6 +120,17 @@ impl<'a> PartCard<'a, '_> {
             let mut given = None;
             for key in parameter.names.iter().chain(&[pspice_type]) {
                 given = given.or(self.take_real(fields, key)?);
+            }
+            // `.step res NAME(r)` and `.step NAME:r`
+            given = (self.scope.context.imposed)(&format!("{}:{}", model.name.text, parameter.name())).or(given);
+            if pspice_type == "res"
+                && let Some(ohms) = self.sheet_resistance(own, fields, has_value)?
+            {
+                if given.is_some_and(|value| value != 1.0) {
+                    return Err(Fault::at(model.name.span, "this model has both `rsh=` and `r=`")
+                        .hint("programs read that differently; keep one"));
+                }
+                given = Some(ohms);
             }
             match given {
                 Some(value) if !has_value => self.part.set(parameter, value),

@@ -10,7 +10,12 @@ pub fn refuse_letter(name: Word) -> Fault {
     let (what, hint) = match name.text.chars().next() {
         Some('d') => ("a diode", LINEARISE),
         Some('q' | 'j' | 'm' | 'z') => ("a transistor", LINEARISE),
-        Some('s' | 'w') => ("a switch", "the solver is linear; use a resistor, and a parameter to choose its value"),
+        Some('s') => {
+            ("a switch or HSPICE's S-parameter part", "the solver is linear; use a resistor, or a `touchstone` part")
+        }
+        Some('w') => {
+            ("a switch or HSPICE's coupled line", "the solver is linear; use a resistor, or an O card for one line")
+        }
         Some('u') => ("a digital part or a distributed RC line", "the solver is linear; write an RC line as an O card"),
         Some('n' | 'y') => ("a part of one simulator's own", LINEARISE),
         _ => {

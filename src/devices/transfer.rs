@@ -1,6 +1,6 @@
-//! ngspice's A cards with the code models `s_xfer` and `gain`, between voltages.
+//! ngspice's A cards with the code models `s_xfer`, `gain`, `int` and `d_dt`, from a voltage to a voltage or a current.
 
-use super::controlled::{GAIN, stamp_voltage};
+use super::controlled::{CURRENT_BY_VOLTAGE, GAIN, stamp_voltage};
 use super::{Kind, Pair, PartCard, Sense};
 use crate::netlist::Formula;
 use crate::source::{Fallible, Fault};
@@ -27,12 +27,16 @@ pub fn polynomial(rising: &[f64], x: &Formula) -> Fallible<Formula> {
     Ok(rising.iter().rev().fold(0.0.into(), |higher: Formula, &coefficient| higher * x.clone() + coefficient))
 }
 
-fn read_terminal(card: &mut PartCard) -> Fallible<Pair> {
+fn read_terminal(card: &mut PartCard, is_output: bool) -> Fallible<Pair> {
     match card.cursor.clone().word().filter(|word| word.text.starts_with('%')) {
         None => Ok(Pair(card.node()?, 0)),
         Some(_) => match card.label("a terminal")? {
             word if word.text == "%v" => Ok(Pair(card.node()?, 0)),
             word if word.text == "%vd" => card.node_pair(),
+            word if is_output && matches!(word.text, "%i" | "%id") => {
+                card.part.kind = &CURRENT_BY_VOLTAGE;
+                if word.text == "%i" { Ok(Pair(card.node()?, 0)) } else { card.node_pair() }
+            }
             word => Err(Fault::at(word.span, format!("the terminal type `{}` is not supported", word.text))
                 .hint("use `%v` or `%vd`, with a controlled source for a current")),
         },
@@ -48,8 +52,8 @@ fn read(card: &mut PartCard) -> Fallible<()> {
         ahead.word()
     });
     let name = last.last().ok_or_else(|| card.cursor.expected("a terminal").hint(KIND.form()))?;
-    let mut model = card.model(name, &["s_xfer", "gain"])?;
-    let (input, output) = (read_terminal(card)?, read_terminal(card)?);
+    let mut model = card.model(name, &["s_xfer", "gain", "int", "d_dt"])?;
+    let (input, output) = (read_terminal(card, false)?, read_terminal(card, true)?);
     card.label("the model's name")?;
     card.part.pins.extend([output.0, output.1]);
 
@@ -64,7 +68,13 @@ fn read(card: &mut PartCard) -> Fallible<()> {
         };
         transfer = transfer * falling("num_coeff")? / falling("den_coeff")?;
     }
-    card.refuse_the_rest(model, &["in_offset", "out_offset", "int_ic"])?;
+    match model.kind.text {
+        "int" => transfer = transfer / Formula::laplace(),
+        "d_dt" => transfer = transfer * Formula::laplace(),
+        _ => {}
+    }
+    let biases = ["in_offset", "out_offset", "int_ic", "out_ic", "out_lower_limit", "out_upper_limit", "limit_range"];
+    card.refuse_the_rest(model, &biases)?;
     card.part.extra_mut().controls.push((Sense::Voltage(input), transfer));
     card.read_fields()
 }

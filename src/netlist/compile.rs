@@ -43,6 +43,10 @@ impl Externals for NoExternals {}
 /// The arguments of the user's function that is being expanded.
 type Bindings<'b> = &'b [(&'b str, Formula)];
 
+fn is_bare_power(expr: &Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Chain(base, links) if links[0].0 == "^" && base.span.start == expr.span.start)
+}
+
 impl Scope<'_> {
     pub fn compile(&self, expr: &Expr, externals: &mut dyn Externals) -> Fallible<Formula> {
         if self.context.depth.get() == 0 {
@@ -84,6 +88,10 @@ impl Scope<'_> {
             }
             ExprKind::Chain(first, links) => self.nested(first, bindings, externals).and_then(|first| {
                 links.iter().try_fold(first, |left, (operator, right)| {
+                    if *operator == "^" && is_bare_power(right) {
+                        let fault = Fault::at(expr.span, "`a^b^c` is read as `a^(b^c)`; ngspice means `(a^b)^c`");
+                        self.context.report(fault.hint("add brackets").warning());
+                    }
                     let joined = Formula::call(operator, [left, self.nested(right, bindings, externals)?]);
                     within_limits(joined.extent().0, joined.extent().1).map(|_| joined)
                 })
@@ -140,6 +148,10 @@ impl Scope<'_> {
             "pi" => std::f64::consts::PI.into(),
             "e" => std::f64::consts::E.into(),
             "j" => Formula::Constant(C64::I),
+            "boltz" => 1.380_649e-23.into(),
+            "echarge" => 1.602_176_634e-19.into(),
+            "planck" => 6.626_070_15e-34.into(),
+            "kelvin" => (-273.15).into(),
             "clight" => 299_792_458.0.into(),
             "freq" | "hertz" | "frequency" => Formula::Frequency,
             "omega" => Formula::Frequency * std::f64::consts::TAU,
@@ -243,7 +255,7 @@ impl Scope<'_> {
                     )),
                 };
             }
-            ("log", _) => self.context.report(
+            ("log", _) => self.context.report_once(
                 Fault::at(name.span, "`log` is read as the natural logarithm; Xyce means base 10")
                     .hint("write `ln` or `log10`")
                     .warning(),
@@ -266,6 +278,10 @@ impl Scope<'_> {
             .collect();
         if let Some(drawn) = self.random(name.text, &values) {
             return Ok(drawn);
+        }
+        if matches!(name.text, "pwr" | "pwrs") && values.first().is_some_and(|base| !base.is_real()) {
+            let fault = Fault::at(name.span, format!("`{}` takes the magnitude of its complex base", name.text));
+            self.context.report_once(fault.hint("to keep the phase, write `x**y`").warning());
         }
         match functions::find(name.text) {
             Some(function) if function.arity().contains(&values.len()) => Ok(Formula::apply(function, values)),

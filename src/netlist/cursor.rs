@@ -96,7 +96,13 @@ impl<'a> Cursor<'a> {
 
     pub fn word(&mut self) -> Option<Word<'a>> {
         self.skip_space();
-        self.parse(|input| take_till1(ends_word).parse(input)).map(|(text, span)| Word { text, span })
+        let mut length = self.rest.find(ends_word).unwrap_or(self.rest.len());
+        // KiCad names a node `Net-(R1-Pad1)`.
+        if self.rest[length..].starts_with('(') && self.rest[..length].ends_with("net-") {
+            let inside = &self.rest[length + 1..];
+            length += inside.find(ends_word).filter(|&end| inside[end..].starts_with(')')).map_or(0, |end| end + 2);
+        }
+        (length > 0).then(|| self.advance(length))
     }
 
     /// Moves past the next word if it is one of `keywords`.

@@ -183,6 +183,7 @@ impl Reader<'_> {
     }
 
     fn dot_card(&mut self, keyword: &str, mut cursor: Cursor, card: Span, within: &Path) -> Fallible<()> {
+        let keyword = if keyword == ".else" && cursor.keyword(&["if"]).is_some() { ".elseif" } else { keyword };
         let rest = Span { start: cursor.position(), end: card.end };
         let innermost = self.open.last_mut().map(|open| &mut open.block);
         match (keyword, innermost) {
@@ -191,6 +192,8 @@ impl Reader<'_> {
             }
             (".title", _) => self.deck.title = self.deck.sources.written(rest).trim().to_owned(),
             (".end", _) => {}
+            // It holds for the whole netlist, wherever it stands.
+            (".global", Some(Block::Subcircuit { .. })) => self.open[0].outer.push(Card::Dot(card)),
             (".subckt" | ".macro", _) => {
                 let name = cursor.word().ok_or_else(|| cursor.expected("the subcircuit's name"))?;
                 self.begin(card, Block::Subcircuit { name: name.span })?;
@@ -235,7 +238,9 @@ impl Reader<'_> {
     fn include(&mut self, mut cursor: Cursor, card: Span, within: &Path, is_library: bool) -> Fallible<()> {
         let mut name = cursor.path().ok_or_else(|| cursor.expected("a file name"))?.span;
         let mut section = None;
-        if is_library {
+        let has_extension = |text: &str| text.rsplit(['\\', '/']).next().is_some_and(|file| file.contains('.'));
+        let name_goes_on = !has_extension(self.deck.sources.folded(name)) && has_extension(cursor.rest());
+        if is_library && !name_goes_on {
             section = cursor.path().map(|word| word.text);
         } else {
             // LTspice leaves a name with spaces unquoted.
@@ -252,7 +257,13 @@ impl Reader<'_> {
             return Ok(());
         }
         limits::INCLUDES.check(self.includes as f64)?;
-        let Some((path, text)) = self.files.read_beside(within, self.deck.sources.written(name))? else {
+        let written = self.deck.sources.written(name);
+        let mut found = self.files.read_beside(within, written)?;
+        // Other programs look in the folder that they run in, which is usually the main file's.
+        if found.is_none() && !self.deck.sources.is_in_main(card) {
+            found = self.files.read_beside(&self.deck.sources.main().path, written)?;
+        }
+        let Some((path, text)) = found else {
             self.deck.missing.push(name);
             return Ok(());
         };

@@ -6,7 +6,7 @@ use nom::Parser;
 use nom::bytes::complete::take_while;
 use nom::character::complete::satisfy;
 
-use super::number::{Number, number, recognize};
+use super::number::{Doubt, Number, number, recognize};
 use super::{Cursor, Word};
 use crate::source::{Fallible, Fault, Span, limits};
 
@@ -29,12 +29,13 @@ pub enum ExprKind<'a> {
 }
 
 /// Binary operators with their precedence. Longer spellings come first.
-const OPERATORS: [(&str, &str, u8); 18] = [
+const OPERATORS: [(&str, &str, u8); 19] = [
     ("||", "||", 1),
     ("|", "||", 1),
     ("&&", "&&", 2),
     ("&", "&&", 2),
     ("==", "==", 3),
+    ("=", "==", 3),
     ("!=", "!=", 3),
     ("<>", "!=", 3),
     ("<=", "<=", 4),
@@ -64,6 +65,8 @@ fn labels_taken_by(function: &str) -> usize {
 #[derive(Clone, Copy, PartialEq)]
 enum SpacedSign {
     Subtracts,
+    /// Inside brackets, where it subtracts too, and where `=` compares.
+    Bracketed,
     StartsNextItem,
     /// As in `ac=1 -90`.
     StartsNextNumber,
@@ -87,7 +90,7 @@ impl<'a> Cursor<'a> {
 
     /// An expression in braces or quotes, and nothing after it.
     pub fn enclosed(&mut self) -> Fallible<Expr<'a>> {
-        self.atom(0)
+        self.atom(0, SpacedSign::StartsNextItem)
     }
 
     pub fn identifier(&mut self) -> Option<Word<'a>> {
@@ -142,14 +145,15 @@ impl<'a> Cursor<'a> {
             && ahead.position() > self.position()
             && !operand.starts_with(|c: char| c.is_ascii_whitespace());
         let starts_next = match sign {
-            SpacedSign::Subtracts => false,
+            SpacedSign::Subtracts | SpacedSign::Bracketed => false,
             SpacedSign::StartsNextItem => true,
             SpacedSign::StartsNextNumber => after_number && number(operand).is_ok(),
         };
         // A `%` with nothing to divide by is a percent sign.
         let is_percent =
             operator == "%" && ahead.position() == self.position() && !operand.starts_with(char::is_alphanumeric);
-        if precedence < weakest || (is_spaced_sign && starts_next) || is_percent {
+        let assigns = spelling == "=" && sign != SpacedSign::Bracketed;
+        if precedence < weakest || (is_spaced_sign && starts_next) || is_percent || assigns {
             return None;
         }
         ahead.advance(spelling.len());
@@ -165,23 +169,27 @@ impl<'a> Cursor<'a> {
             Some(b'-') => "neg",
             Some(b'+') => "pos",
             Some(b'!') => "not",
-            _ => return self.atom(depth),
+            _ => return self.atom(depth, sign),
         };
         self.advance(1);
         let operand = self.binary(POWER, depth + 1, sign)?;
         Ok(Expr { kind: ExprKind::Call(function, vec![operand]), span: self.span_from(start) })
     }
 
-    fn atom(&mut self, depth: usize) -> Fallible<Expr<'a>> {
+    fn atom(&mut self, depth: usize, sign: SpacedSign) -> Fallible<Expr<'a>> {
         let start = self.position();
         if let Some((number, span)) = self.parse(number) {
             return Ok(Expr { kind: ExprKind::Number(number), span });
         }
         for (open, close) in [("(", ")"), ("{", "}"), ("'", "'"), ("\"", "\"")] {
             if self.eat(open) {
-                let inner = self.conditional(depth + 1, SpacedSign::Subtracts)?;
+                let inner = self.conditional(depth + 1, SpacedSign::Bracketed)?;
                 self.close(close)?;
-                return Ok(Expr { kind: inner.kind, span: self.span_from(start) });
+                let kind = match (open == "{").then(|| self.scale_letters()).flatten() {
+                    Some(scale) => ExprKind::Chain(Box::new(inner), vec![("*", scale)]),
+                    None => inner.kind,
+                };
+                return Ok(Expr { kind, span: self.span_from(start) });
             }
         }
         let Some(name) = self.identifier() else {
@@ -189,15 +197,16 @@ impl<'a> Cursor<'a> {
                 .expected("a number, a name or a bracket")
                 .hint("values look like `4.7k`, `1e-9` or `{2*c1}`"));
         };
-        if !self.rest().starts_with('(') {
+        // In a list, `a (b)` is two items.
+        let may_be_spaced = sign == SpacedSign::Bracketed || labels_taken_by(name.text) > 0;
+        if !((may_be_spaced || self.rest().starts_with('(')) && self.eat("(")) {
             return Ok(Expr { kind: ExprKind::Name(name.text), span: name.span });
         }
-        self.advance(1);
         let mut arguments = Vec::new();
         if !self.eat(")") {
             loop {
                 let label = (arguments.len() < labels_taken_by(name.text)).then(|| self.label()).flatten();
-                arguments.push(label.map_or_else(|| self.conditional(depth + 1, SpacedSign::Subtracts), Ok)?);
+                arguments.push(label.map_or_else(|| self.conditional(depth + 1, SpacedSign::Bracketed), Ok)?);
                 if !self.eat(",") {
                     break;
                 }
@@ -205,6 +214,17 @@ impl<'a> Cursor<'a> {
             self.close(")")?;
         }
         Ok(Expr { kind: ExprKind::Call(name.text, arguments), span: self.span_from(start) })
+    }
+
+    /// The `k` of LTspice's `{r}k`.
+    fn scale_letters(&mut self) -> Option<Expr<'a>> {
+        let length = self.rest().find(|c: char| !c.is_alphanumeric()).unwrap_or(self.rest().len());
+        let letters =
+            Some(&self.rest()[..length]).filter(|text| !text.is_empty() && !text.contains(char::is_numeric))?;
+        let (_, scale) = number(&format!("1{letters}")).ok()?;
+        // In `{tau}s`, the `s` is more likely Laplace's than a unit.
+        (scale.doubt != Some(Doubt::UnknownUnit) && letters != "s")
+            .then(|| Expr { kind: ExprKind::Number(scale), span: self.advance(length).span })
     }
 
     fn close(&mut self, bracket: &str) -> Fallible<()> {

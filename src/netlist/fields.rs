@@ -44,8 +44,10 @@ impl<'a> Field<'a> {
     }
 }
 
-/// Keys whose value is a file name, which no expression syntax applies to.
-const PATH_KEYS: [&str; 3] = ["file", "filename", "reference"];
+/// Keys whose value is a file name or other text, which no expression syntax applies to.
+const PATH_KEYS: [&str; 5] = ["file", "filename", "reference", "wavefile", "mfg"];
+/// Keys whose value is text if it stands in double quotes.
+const LABEL_KEYS: [&str; 2] = ["pn", "type"];
 
 impl<'a> Cursor<'a> {
     pub fn field(&mut self) -> Fallible<Option<Field<'a>>> {
@@ -67,7 +69,12 @@ impl<'a> Cursor<'a> {
             return Ok(Some(Field { is_quoted: true, ..plain(self.quoted_path()?) }));
         }
         if self.rest().starts_with(['{', '\'']) {
-            let (value, expr) = self.spanning(Cursor::enclosed)?;
+            let mut start = self.clone();
+            let (mut value, mut expr) = self.spanning(Cursor::enclosed)?;
+            if self.rest().starts_with(['*', '/']) {
+                (value, expr) = start.spanning(Cursor::list_item)?;
+                *self = start;
+            }
             if self.rest().starts_with(|c: char| !c.is_ascii_whitespace() && !matches!(c, ',' | ')' | '(' | '=')) {
                 return Err(self.expected("a space").hint("put the whole expression inside one pair of braces"));
             }
@@ -80,7 +87,8 @@ impl<'a> Cursor<'a> {
         let keyed = |value| Field { key: Some(word), ..plain(value) };
         self.dollar_is_comment = true;
         self.skip_space();
-        if PATH_KEYS.contains(&word.text) {
+        // A subcircuit may have a number that it calls `type` or `pn`.
+        if PATH_KEYS.contains(&word.text) || (LABEL_KEYS.contains(&word.text) && self.rest().starts_with('"')) {
             return Ok(Some(keyed(self.quoted_path()?)));
         }
         if self.eat("[") {

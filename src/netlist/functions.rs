@@ -94,7 +94,7 @@ fn extreme(arguments: &[C64], pick: fn(f64, f64) -> f64) -> C64 {
 
 use Body::{Binary, Many, Unary};
 
-static FUNCTIONS: [Function; 58] = [
+static FUNCTIONS: [Function; 61] = [
     keeps(&["+"], Binary(|a, b| a + b)),
     keeps(&["-"], Binary(|a, b| a - b)),
     keeps(&["*"], Binary(multiply)),
@@ -157,6 +157,15 @@ static FUNCTIONS: [Function; 58] = [
     real(&["round", "nint"], Unary(|x| x.re.round().into())),
     real(&["int"], Unary(|x| x.re.trunc().into())),
     real(&["sgn"], Unary(|x| if x.re == 0.0 { 0.0 } else { x.re.signum() }.into())),
+    real(
+        &["sign"],
+        Many(1, 2, |x| match x {
+            [size, sign] => size.re.copysign(sign.re + 0.0).into(),
+            _ => if x[0].re == 0.0 { 0.0 } else { x[0].re.signum() }.into(),
+        }),
+    ),
+    real(&["buf"], Unary(|x| truth(x.re > 0.5, x, x))),
+    real(&["inv"], Unary(|x| truth(x.re <= 0.5, x, x))),
     real(&["u", "stp"], Unary(|x| truth(x.re > 0.0, x, x))),
     real(&["uramp"], Unary(|x| extreme(&[x, C64::ZERO], f64::max))),
     real(&["min"], Many(1, usize::MAX, |x| extreme(x, f64::min))),
@@ -167,7 +176,7 @@ static FUNCTIONS: [Function; 58] = [
             extreme(&[extreme(&[x[0], extreme(&x[1..], f64::min)], f64::max), extreme(&x[1..], f64::max)], f64::min)
         }),
     ),
-    keeps(&["table"], Many(3, usize::MAX, table)),
+    keeps(&["table", "tbl"], Many(3, usize::MAX, table)),
     keeps(&["sqr"], Unary(|x| multiply(x, x))),
 ];
 

@@ -57,12 +57,14 @@ pub fn recognize<'a>(
 /// An unsigned number at the start of folded text.
 pub fn number(input: &str) -> IResult<&str, Number> {
     let mantissa = alt((recognize((digit1, opt((char('.'), digit0)))), recognize((char('.'), digit1))));
-    let exponent = opt(preceded(char('e'), recognize((opt(one_of("+-")), digit1))));
+    let exponent = opt(preceded(one_of("ed"), recognize((opt(one_of("+-")), digit1))));
     let (rest, (mantissa, exponent, letters, decimals)) =
         (mantissa, exponent, take_while(char::is_alphabetic), digit0).parse(input)?;
     let (rest, unit_after_decimals) = take_while(char::is_alphabetic).parse(rest)?;
 
     let length = match letters {
+        // A lone `a` is an ampere, but nothing is measured in `aF` but attofarads.
+        "af" => Some((-18, 1.0)),
         "cm" => Some((-2, 1.0)),
         "in" | "inch" => Some((-4, 254.0)),
         "ft" => Some((-4, 3048.0)),
@@ -133,6 +135,8 @@ mod tests {
             ("1MEG", 1e6),
             ("1MHz", 1e-3),
             ("1e3k", 1e6),
+            ("1.5D+03", 1500.0),
+            ("5aF", 5e-18),
             ("30cm", 0.3),
             ("60mm", 0.06),
             ("-1µ", -1e-6),
@@ -147,7 +151,7 @@ mod tests {
 
     #[test]
     fn malformed_numbers_are_not_guessed() {
-        for text in ["1,5", "1.5k3", "1d3", "1..2", "k", "1e999", "", "1kk"] {
+        for text in ["1,5", "1.5k3", "1..2", "k", "1e999", "", "1kk"] {
             assert_eq!(parse_number(text), None, "{text}");
         }
     }

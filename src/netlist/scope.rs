@@ -59,6 +59,13 @@ impl<'a> Context<'a> {
         self.faults.borrow_mut().push(fault);
     }
 
+    /// Reports a warning only at the first place where it applies.
+    pub fn report_once(&self, fault: Fault) {
+        if !self.faults.borrow().says(fault.message()) {
+            self.report(fault);
+        }
+    }
+
     pub fn keep<T>(&self, outcome: Fallible<T>) -> Option<T> {
         outcome.map_err(|fault| self.report(fault)).ok()
     }
@@ -154,7 +161,10 @@ impl<'a> Scope<'a> {
     fn definition_card(&mut self, card: Span) -> Fallible<bool> {
         let mut cursor = self.cursor(card);
         match cursor.word().map(|word| word.text) {
-            Some(".param" | ".params" | ".global_param" | ".csparam" | ".func" | ".function") => {
+            Some(
+                ".param" | ".params" | ".parameter" | ".parameters" | ".global_param" | ".csparam" | ".func"
+                | ".function",
+            ) => {
                 while !cursor.is_done() {
                     self.assignment(&mut cursor)?;
                     cursor.eat(",");

@@ -143,6 +143,10 @@ impl Faults {
         self
     }
 
+    pub fn says(&self, message: &str) -> bool {
+        self.kept.iter().any(|fault| fault.message() == message)
+    }
+
     pub fn has_errors(&self) -> bool {
         self.errors > 0
     }

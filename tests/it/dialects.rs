@@ -31,6 +31,24 @@ fn values_and_expressions_are_read_without_a_warning() {
         (".subckt outer p r=2\n.subckt inner q\nR1 q 0 {3*r}\n.ends\nX1 p inner\n.ends\nX1 a outer", 6.0),
         (".subckt dipole p n len=1\nR1 p n {len}\n.ends\nX1 a 0 dipole len=73", 73.0),
         (".subckt unused p\nQ1 p 0 0 npn\n.ends\nR1 a 0 1", 1.0),
+        ("R1 a 0 1.5D+03", 1500.0),
+        ("R1 a 0 {x}k\n.parameters x=2", 2000.0),
+        ("R1 a 0 {x}*3/{x+2}\n.param x=2", 1.5),
+        ("R1 a 0 {max (1, 2) + if(1=1, 10, 20) + sign(-5) + sign(3,-1) + buf(1) + inv(1)}", 9.0),
+        ("R1 a 0 {(1 - kelvin) * boltz / echarge}", 274.15 * 8.617_333_262_145_179e-5),
+        (".param k=3\n.if (k=1)\nR1 a 0 1\n.else if (k=2)\nR1 a 0 2\n.else\nR1 a 0 3\n.endif", 3.0),
+        ("R1 a \\\n0 \\\\\n7", 7.0),
+        ("*##########\n' Gnucap's comment\nR1 a 0\n*# a banner\n+ 7", 7.0),
+        ("R1 a Net-(R1-Pad2) 1\nR2 Net-(R1-Pad2) 0 2", 3.0),
+        (".subckt r p $q $pins are p and q\nR1 p $q 2\n.ends\nX1 a $x r $the load\nR2 $x 0 1", 3.0),
+        (".subckt r p\n.global g\nR1 p g 1\n.ends\nX1 a r\nR2 g 0 2", 3.0),
+        ("R1 a 0 2\nR2 a ground 2\n.preprocess replaceground true", 1.0),
+        ("R1 a 0 1k\n.options rshunt=1k", 500.0),
+        ("R1 a 0 100 tc1=0.01\n.options tnom=17,temp=37", 120.0),
+        ("R1 a 0 poly l=11u w=4u\n.model poly r rsh=1k narrow=1u short=0.5u", 5e3),
+        ("R1 a 0 poly l=5u w=2u ac=4\n.model poly r rsh=1 narrow=1u", 4.0),
+        ("R1 a 0 res=5\nC1 a 0 cap=0 mfg=\"A B\" pn=\"C 1\" type=\"X7R\"", 5.0),
+        ("R1 a 0 5\nB1 b 0 V=sin(time)\nR2 a b 5", 2.5),
     ];
     for (cards, expected) in cases {
         let (ohms, warned) = resistance(cards);
@@ -53,7 +71,17 @@ fn doubtful_readings_are_named() {
         ("R1 a 0 1\n.control\nshell rm x\nalter r1 5\n.endc", 1.0, "alters the circuit"),
         ("R1 a 0 1\nL1 b 0 1\nL2 b 0 1\nL3 b 0 1\nK1 L1 L2 0.1\nK1 L1 L3 0.1", 1.0, "used twice"),
         ("R1 a 0 1\nR2 a outt 1", 1.0, "connected only to `r2`"),
-        ("R1 a 0 1\n.options rshunt=1k", 1.0, "`rshunt` is not applied"),
+        ("R1 a 0 1\n.options gshunt=1", 1.0, "`gshunt` is not applied"),
+        ("R1 a 0 100 tc1=0.01\n.options reltol=1m,temp=37", 110.0, "skipped"),
+        ("R1 a 0 {1^3^2}", 1.0, "ngspice means"),
+        ("R1 a 0 {pwr(j,2)}", 1.0, "magnitude of its complex base"),
+        ("R1 a 0 1\n.control\nset temp=50\n.endc", 1.0, "alters the circuit"),
+        ("R1 a 0 1\n.lib C:\\My Files\\standard.dio", 1.0, "`C:\\My Files\\standard.dio`"),
+        ("R1 a 0 1\n.print ac vm(r1) (0,1) v(r1:1) v(x*) z(a) v(nodes)", 1.0, "the voltage across the part"),
+        ("R1 a 0 1\n.meas ac m max vm(a) from=5, to=0", 1.0, "finds nothing"),
+        ("R1 a 0 1\n.meas ac m find vm(a) at=1 from=2", 1.0, "finds nothing"),
+        ("R1 a 0 1\n.meas tran t max v(a)\n.meas u param='2*t'", 1.0, "`.meas u`"),
+        ("R1 a 0 1\n.meas ac m find lstb(db) at=1\n.meas n find vm(a) when time=1", 1.0, "`.meas ac m` and `.meas n`"),
     ];
     for (cards, expected, warning) in cases {
         let (ohms, warned) = resistance(cards);
@@ -74,6 +102,13 @@ fn sources_in_every_spelling() {
         ("PULSE 0 1 1n 1n 1n 1u 2u AC 3 DISTOF1 0", 3.0.into()),
         ("PWL(0,0 1u,5) AC {1+1}", 2.0.into()),
         ("SINE(0 1 50)", C64::ZERO),
+        ("\"\" AC 1", C64::ONE),
+        ("AC=2,90", C64::new(0.0, 2.0)),
+        ("DC {4}/2 AC 2 ACPHASE 90", C64::new(0.0, 2.0)),
+        ("AC 1 TRAN SIN(0 1 1k)", C64::ONE),
+        ("PWL TIME_SCALE_FACTOR=2 (0,0) (1,1) AC 3", 3.0.into()),
+        ("sin offset=0 amplitude=1 frequency=1k ac 1", C64::ONE),
+        ("wavefile=\"a b.wav\" chan=0 AC 1", C64::ONE),
     ];
     for (spelling, expected) in cases {
         let report = run(&format!("V1 a 0 {spelling}\nR1 a 0 1\n.ac list 1"));
@@ -84,7 +119,10 @@ fn sources_in_every_spelling() {
 
 #[test]
 fn sweeps_in_every_spelling() {
-    let cases: [(&str, &[f64]); 8] = [
+    let cases: [(&str, &[f64]); 11] = [
+        (".ac 10 20 5", &[10.0, 15.0, 20.0]),
+        (".ac 1 100 dec 1", &[1.0, 10.0, 100.0]),
+        (".control\n.ac lin 2 1 3\n.endc", &[1.0, 3.0]),
         (".ac lin 2 1 3", &[1.0, 3.0]),
         (".ac lin 1 0Hz 0Hz", &[0.0]),
         (".ac dec 1 1 500", &[1.0, 10.0, 100.0]),
@@ -127,4 +165,76 @@ fn includes_are_found_by_section_backslash_and_any_case() {
     );
     let results = folder.farspice(&["run", "main.cir", "--format", "json"]).expect(0).json();
     assert_near(results["results"][0]["traces"][0]["re"][0].as_f64().unwrap(), 5.0, 1e-12);
+}
+
+#[test]
+fn nested_includes_are_also_found_beside_the_main_file() {
+    let folder = Folder::new();
+    folder.write("models/outer.lib", ".inc models/inner.lib\n");
+    folder.write("models/inner.lib", "R2 a 0 1\n");
+    folder.write("main.cir", "title\n.inc models/outer.lib\nI1 0 a AC 1\nR1 a 0 1\n.ac list 1\n");
+    let results = folder.farspice(&["run", "main.cir", "--format", "json"]).expect(0).json();
+    assert_near(results["results"][0]["traces"][0]["re"][0].as_f64().unwrap(), 0.5, 1e-12);
+}
+
+#[test]
+fn steps_in_every_spelling() {
+    let cases: [(&str, &[f64]); 8] = [
+        (".ac list 1\n.step param x=1 3 1", &[1.0, 2.0, 3.0]),
+        (".ac list 1\n.step res rm(r) list 2 5", &[2.0, 5.0]),
+        (".ac list 1\n.step rm:r 2 3 1", &[2.0, 3.0]),
+        (".ac lin 1 1 1 sweep x 1 2 0.5", &[1.0, 1.5, 2.0]),
+        (".ac lin 1 1 1 sweep x dec 1 1 100", &[1.0, 10.0, 100.0]),
+        (".ac lin 1 1 1 sweep x poi 2 4 7", &[4.0, 7.0]),
+        (".ac lin 1 1 1 sweep data=t\n.data t x\n6\n8\n.enddata", &[6.0, 8.0]),
+        (".ac data=t\n.data t x freq\n2 10\n3 100\n.enddata", &[20.0, 300.0]),
+    ];
+    for (cards, expected) in cases {
+        let report = run(&format!("I1 0 a AC 1\nR1 a 0 rm {{x*freq}}\n.model rm res\n.param x=1\n{cards}"));
+        assert_eq!(report.results.len(), expected.len(), "{cards}");
+        report.results.iter().zip(expected).for_each(|(step, &ohms)| assert_near(step.traces[0].re[0], ohms, 1e-9));
+    }
+}
+
+#[test]
+fn responses_in_every_spelling() {
+    let (lag, low_pass) = (|s: C64| (-s * 1e-4).exp(), |s: C64| 1.0 / (1.0 + s * 1e-4));
+    // A matched line whose loss does not distort: R/L = G/C.
+    let skin = |s: C64| (-(s * 1e-4 + s.sqrt() / 100.0)).exp();
+    let cases: [(&str, &dyn Fn(C64) -> C64); 14] = [
+        ("E1 b 0 FREQ {v(a)} = (0,0,0) (10k,0,0) DELAY=0.1m", &lag),
+        ("E1 b 0 a 0 FREQ=(0,0,0) (10k,0,-360)", &lag),
+        ("E1 b 0 FREQ a 0 0 0 0 10k 0 -360", &lag),
+        ("E1 b 0 DELAY a 0 TD=0.1m", &lag),
+        ("T1 a 0 b 0 Z0 1 TD 0.1m", &lag),
+        ("T1 a 0 b 0 Z0=1 TD=0.05m L=2", &lag),
+        ("T1 a 0 b 0 Z0=1 TD=0.1m F=0 NL=0", &lag),
+        ("T1 a 0 b 0 cable\n.model cable trn(len=2 l=50u c=50u)", &lag),
+        ("T1 a 0 b 0 LEN=2 R={sqrt(s)/200} L=50u G={sqrt(s)/200} C=50u", &skin),
+        ("E1 b 0 a 0 LAPLACE {1/(1+s*0.1m)}", &low_pass),
+        ("E1 b 0 LAPLACE V(a) = 0.5/(1+s*0.1m) scale=2", &low_pass),
+        ("A1 a %id(0 b) m\n.model m int(gain=1k out_upper_limit=9)", &|s| 1e3 / s),
+        ("G1 0 b a 0 value=3", &|_| 3.0.into()),
+        ("C1 a b 5a", &|s| s * 5e-18),
+    ];
+    for (cards, expected) in cases {
+        println!("{cards}");
+        assert_follows(&run(&format!("V1 a 0 AC 1\nR1 b 0 1\n.ac dec 3 10 5k\n{cards}")), "v(b)", 1e-9, expected);
+    }
+}
+
+#[test]
+fn what_cannot_be_obeyed_is_refused_by_name() {
+    let cases = [
+        ("E1 b 0 TRANSFORMER a 0 2", "`TRANSFORMER` source is not supported"),
+        ("E1 b 0 POLE a 0 1 / 1 6283,0", "`POLE` source is not supported"),
+        ("B1 b 0 V=v(a)*sin(time)", "cannot depend on `time`"),
+        ("R2 a 0 poly l=5u w=1u\n.model poly r rsh=1 narrow=1u", "no length or no width"),
+        ("R2 a 0 Rbreak 1k", "unknown model `rbreak`"),
+        (".modify R1=2\n.ac list 2", "`.modify` is not supported"),
+    ];
+    for (cards, expected) in cases {
+        let message = refusal(&format!("V1 a 0 AC 1\nR1 a b 1\n.ac list 1\n{cards}"));
+        assert!(message.contains(expected), "{cards}: {message}");
+    }
 }

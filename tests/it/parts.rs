@@ -48,7 +48,7 @@ fn models_and_temperature() {
     assert_impedance("R1 a 0 100 tc=0.01,0.001\n.options temp=37 tnom=27", |_| 120.0.into());
     assert_impedance("C1 a 0 small\n.model small c cap=2p", |s| (s * 2e-12).inv());
     assert_impedance("L1 a 0 2n twice\n.model twice ind(l=2)", |s| s * 4e-9);
-    assert!(refusal("I1 0 a AC 1\nR1 a 0 m1 1\n.model m1 r rsh=5\n.ac list 1").contains("`rsh` is not supported"));
+    assert!(refusal("I1 0 a AC 1\nR1 a 0 m1 1\n.model m1 r rcoef=5\n.ac list 1").contains("`rcoef` is not supported"));
 }
 
 #[test]

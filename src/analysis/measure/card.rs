@@ -1,8 +1,8 @@
 //! Reads `.meas` in the forms of ngspice, LTspice, HSPICE and Xyce.
 
 use super::{Crossing, Event, Form, Measure, Reduction};
-use crate::analysis::outputs::{Probes, unit_of};
-use crate::netlist::{Cursor, Expr, Formula, Word};
+use crate::analysis::outputs::{Probes, is_foreign_function, is_probe, unit_of};
+use crate::netlist::{Cursor, Expr, Formula, Scope, Word};
 use crate::source::{Fallible, Fault, Span, closest};
 
 const USAGE: &str = ".meas ac NAME max|min|avg|rms|integ EXPR [from= to=], find EXPR at=F, when EXPR=LEVEL, trig ... targ ..., or param EXPR";
@@ -26,18 +26,50 @@ const KEYS: [&str; 8] = ["from", "to", "td", "rise", "fall", "cross", "val", "at
 /// Keys that only steer another program's report or optimiser.
 const HARMLESS_KEYS: [&str; 7] = ["goal", "weight", "minval", "precision", "print", "default_val", "failvalue"];
 
-/// Moves past the analysis and the name. `None` for a measure that is not offered.
-pub fn measure_name<'a>(cursor: &mut Cursor<'a>) -> Fallible<Option<Word<'a>>> {
-    if cursor.keyword(&OTHER_ANALYSES).is_some() {
-        return Ok(None);
-    }
+/// Keys that ask for something that is not offered.
+const FOREIGN_KEYS: [&str; 3] = ["frac_max", "rfc_level", "time"];
+
+/// Moves past the analysis and the name, and says whether such a measure is offered.
+pub fn measure_name<'a>(cursor: &mut Cursor<'a>) -> Fallible<(Word<'a>, bool)> {
+    let is_ours = cursor.keyword(&OTHER_ANALYSES).is_none();
     cursor.keyword(&["ac", "sp"]);
     let name =
         cursor.word().ok_or_else(|| cursor.expected("the measure's name").hint(format!("the form is `{USAGE}`")))?;
     let is_foreign = cursor
         .clone()
         .keyword(&["err", "err1", "err2", "err3", "error", "fft", "four", "duty", "freq", "on_time", "off_time"]);
-    Ok(is_foreign.is_none().then_some(name))
+    Ok((name, is_ours && is_foreign.is_none()))
+}
+
+/// Whether a measure needs what only another program has: an output, a key, or a measure that `is_skipped`.
+pub fn needs_the_foreign(mut cursor: Cursor, scope: &Scope, is_skipped: impl Fn(&str) -> bool) -> bool {
+    while !cursor.is_done() {
+        let Some(name) = cursor.identifier() else {
+            // A number's letters are no name.
+            let rest = cursor.rest();
+            let length = rest.find(|c: char| !c.is_alphanumeric()).unwrap_or(rest.len());
+            cursor.advance(length.max(rest.chars().next().map_or(0, char::len_utf8)));
+            continue;
+        };
+        if !cursor.rest().starts_with('(') {
+            if (FOREIGN_KEYS.contains(&name.text) || is_skipped(name.text)) && !scope.has_parameter(name.text) {
+                return true;
+            }
+        } else if name.text.starts_with(['v', 'i']) && is_probe(name.text) {
+            // Nor are the nodes and parts in a probe.
+            cursor.advance(cursor.rest().find(')').unwrap_or(cursor.rest().len()));
+        } else if is_foreign_function(name.text, scope) && !is_keyword(name.text) {
+            return true;
+        }
+    }
+    false
+}
+
+fn is_keyword(word: &str) -> bool {
+    word == "targ"
+        || OTHER_FORMS.contains(&word)
+        || KEYS.contains(&word)
+        || REDUCTIONS.iter().any(|each| each.0 == word)
 }
 
 struct Reader<'r, 'p, 'a> {
@@ -60,11 +92,6 @@ impl Measure {
         if let (Form::Reduce(reduction @ (Reduction::Max | Reduction::Min), _), true) = (&mut form, reader.wants_place)
         {
             (*reduction, unit) = (if *reduction == Reduction::Max { Reduction::MaxAt } else { Reduction::MinAt }, "Hz");
-        }
-        if let [Some(Formula::Constant(from)), Some(Formula::Constant(to))] = reader.window
-            && from.re > to.re
-        {
-            return Err(Fault::new("`from=` is above `to=`").hint("put the lower frequency first"));
         }
         Ok(Measure { name: name.text.into(), span, unit, form, window: reader.window })
     }
@@ -122,7 +149,7 @@ impl<'a> Reader<'_, '_, 'a> {
         let formula = scope.compile(expr, self.probes)?;
         if !formula.is_real() {
             let fault = Fault::at(expr.span, "this is complex; its real part is measured, as in ngspice and Xyce");
-            scope.context.report(fault.hint("write `mag(...)`, `db(...)` or `re(...)`").warning());
+            scope.context.report_once(fault.hint("write `mag(...)`, `db(...)` or `re(...)`").warning());
         }
         Ok(formula)
     }
@@ -162,6 +189,7 @@ impl<'a> Reader<'_, '_, 'a> {
 
     fn options(&mut self, mut crossing: Option<&mut Crossing>) -> Fallible<()> {
         loop {
+            self.cursor.eat(",");
             let mut ahead = self.cursor.clone();
             let Some(key) = ahead.word().filter(|key| !matches!(key.text, "at" | "when" | "targ")) else {
                 return Ok(());

@@ -5,7 +5,7 @@ mod curve;
 
 use num_complex::Complex64 as C64;
 
-pub use self::card::measure_name;
+pub use self::card::{measure_name, needs_the_foreign};
 use self::curve::Curve;
 use super::reading::Columns;
 use super::results::Value;
@@ -82,6 +82,7 @@ impl Measure {
     pub fn evaluate(&self, swept: Swept) -> Value {
         let window = self.limits(swept);
         let (value, scale) = match &self.form {
+            _ if window.0 > window.1 => (f64::NAN, 0.0),
             Form::Reduce(reduction, of) => reduce(*reduction, &swept.curve(of), window),
             Form::Find(of, event) => {
                 let curve = swept.curve(of);
@@ -149,7 +150,9 @@ fn reduce(reduction: Reduction, curve: &Curve, window: (f64, f64)) -> (f64, f64)
 impl Event {
     fn frequency(&self, swept: Swept, (from, to): (f64, f64)) -> f64 {
         let crossing = match self {
-            Event::At(frequency) => return swept.scalar(frequency),
+            Event::At(frequency) => {
+                return Some(swept.scalar(frequency)).filter(|at| (from..=to).contains(at)).unwrap_or(f64::NAN);
+            }
             Event::Crossing(crossing) => crossing,
         };
         let start = crossing.start.as_ref().map_or(from, |start| swept.scalar(start));

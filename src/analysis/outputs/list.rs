@@ -2,7 +2,7 @@
 
 use super::probes::{FORMS, split_view};
 use super::{Probes, TraceSpec};
-use crate::netlist::{Cursor, Expr, ExprKind, Scope};
+use crate::netlist::{Cursor, Expr, ExprKind, Scope, parse_number};
 use crate::source::{Fallible, Span};
 
 /// How Xyce lays out its files, which `-o` decides here.
@@ -57,8 +57,9 @@ fn read_item(cursor: &mut Cursor, probes: &mut Probes, wanted: &mut Wanted) -> F
         other => {
             let item = cursor.skip_item();
             let balance = |open, close| item.text.matches(open).count() == item.text.matches(close).count();
-            let is_foreign =
-                item.text.contains(['@', ':', '[', '$']) || (other.is_ok() && balance('(', ')') && balance('{', '}'));
+            let is_foreign = item.text.contains(['@', ':', '[', '$'])
+                || is_plot_range(item.text)
+                || (other.is_ok() && balance('(', ')') && balance('{', '}'));
             if !is_foreign {
                 return Err(other.err().unwrap_or_else(|| ahead.expected("a space").hint("look at the brackets")));
             }
@@ -82,19 +83,41 @@ fn read_item(cursor: &mut Cursor, probes: &mut Probes, wanted: &mut Wanted) -> F
     Ok(())
 }
 
+/// SPICE 2's `(low,high)` after an output.
+fn is_plot_range(item: &str) -> bool {
+    let ends = item.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')?.split_once(','));
+    ends.is_some_and(|(low, high)| parse_number(low).and(parse_number(high)).is_some())
+}
+
+pub fn is_probe(name: &str) -> bool {
+    FORMS.iter().any(|(known, _)| *known == name) || split_view(name).is_some() || name == "group_delay"
+}
+
+/// Whether a function is neither known nor a slip in the name of one that is.
+pub fn is_foreign_function(name: &str, scope: &Scope) -> bool {
+    !is_probe(name) && !scope.knows_function(name) && !Scope::near_miss(name, FORMS.iter().map(|(name, _)| *name))
+}
+
 /// Whether an output that cannot be compiled is another program's, and no slip in one of ours.
 fn is_foreign(expr: &Expr, probes: &Probes) -> bool {
-    let ours = || FORMS.iter().map(|(name, _)| *name);
     match &expr.kind {
         ExprKind::Name(name) => !Scope::near_miss(name, probes.circuit.nodes.iter().chain(probes.values.names())),
-        ExprKind::Label(name) => *name == "*",
+        ExprKind::Label(name) => name.contains(['*', '?']) || *name == "nodes" || names_a_pin(name, probes),
+        // Gnucap's impedance at a node.
+        ExprKind::Call(name, arguments) if name.starts_with(['y', 'z']) && name.len() < 3 && arguments.len() == 1 => {
+            true
+        }
         ExprKind::Call(name, arguments) => {
-            let is_known =
-                ours().any(|known| known == *name) || split_view(name).is_some() || probes.scope.knows_function(name);
+            let is_known = is_probe(name) || probes.scope.knows_function(name);
             let is_inner_foreign =
                 |argument: &Expr| !matches!(argument.kind, ExprKind::Name(_)) && is_foreign(argument, probes);
-            if is_known { arguments.iter().any(is_inner_foreign) } else { !Scope::near_miss(name, ours()) }
+            if is_known { arguments.iter().any(is_inner_foreign) } else { is_foreign_function(name, probes.scope) }
         }
         ExprKind::Chain(..) | ExprKind::Number(_) => false,
     }
+}
+
+/// PSpice's `R1:1`.
+fn names_a_pin(name: &str, probes: &Probes) -> bool {
+    name.rsplit_once(':').is_some_and(|(part, _)| probes.circuit.part_index(part).is_some())
 }

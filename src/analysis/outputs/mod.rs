@@ -9,7 +9,7 @@ mod trace;
 use std::borrow::Cow;
 
 use hashbrown::HashMap;
-pub use list::{Wanted, read_list};
+pub use list::{Wanted, is_foreign_function, is_probe, read_list};
 use num_complex::Complex64 as C64;
 pub use probes::Probes;
 pub use trace::{TraceSpec, standardised, unit_of};

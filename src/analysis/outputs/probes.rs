@@ -76,6 +76,18 @@ impl Probes<'_, '_> {
         Ok(self.read(Quantity::Current(part)))
     }
 
+    /// In PSpice and Gnucap, `v(r1)` is the voltage across a part.
+    fn across_part(&self, name: Word) -> Option<Pair> {
+        let part = self.circuit.part(self.circuit.part_index(name.text)?);
+        if part.pins.len() != 2 || self.circuit.find_node(name).is_ok() {
+            return None;
+        }
+        let fault =
+            Fault::at(name.span, format!("there is no node `{}`; this is the voltage across the part", name.text));
+        self.scope.context.report(fault.hint("name its two nodes, as in `v(a,b)`").warning());
+        Some(part.port(0))
+    }
+
     pub fn source(&self, name: Word) -> Fallible<(u32, Excitation)> {
         let part = self.circuit.find_part(name)?;
         let not_a_source = || {
@@ -184,6 +196,7 @@ impl Probes<'_, '_> {
     fn probe(&mut self, function: &str, arguments: &[Argument], span: Span) -> Option<Fallible<Formula>> {
         use Argument::{Label, Value};
         Some(match (function, arguments) {
+            ("v", [Label(part)]) if let Some(pins) = self.across_part(*part) => Ok(self.read(Quantity::Voltage(pins))),
             ("v", [Label(plus), rest @ ..]) if matches!(rest, [] | [Label(_)]) => {
                 self.circuit.find_node(*plus).and_then(|plus| {
                     let minus = if let [Label(minus)] = rest { self.circuit.find_node(*minus)? } else { 0 };
@@ -238,6 +251,7 @@ impl Externals for Probes<'_, '_> {
 
     fn call(&mut self, name: Word, arguments: &[Argument]) -> Option<Fallible<Formula>> {
         let (function, view) = split_view(name.text).map_or((name.text, None), |(probe, view)| (probe, Some(view)));
+        let function = if function == "group_delay" { "gd" } else { function };
         let (_, form) = FORMS.iter().find(|(known, _)| *known == function)?;
         let misused = || {
             Err(Fault::new(format!("`{}` is given the wrong arguments", name.text))
