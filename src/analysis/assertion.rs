@@ -84,14 +84,23 @@ pub struct Condition {
 }
 
 impl Condition {
-    pub fn read(card: Span, mut cursor: Cursor, vocabulary: Vocabulary) -> Fallible<Condition> {
+    pub fn read(card: Span, cursor: Cursor, vocabulary: Vocabulary) -> Fallible<Condition> {
+        Condition::of(card, &Condition::expression(cursor)?, vocabulary)
+    }
+
+    /// The rest of a card, which must be one expression.
+    pub fn expression(mut cursor: Cursor<'_>) -> Fallible<Expr<'_>> {
         let expr = cursor.expr()?;
         if !cursor.is_done() {
             return Err(cursor
                 .expected("the end of the condition")
                 .hint("compare with `<`, `<=`, `>`, `>=`, `==` or `!=`"));
         }
-        let whole = Figure::compile(&expr, vocabulary)?;
+        Ok(expr)
+    }
+
+    pub fn of(card: Span, expr: &Expr, vocabulary: Vocabulary) -> Fallible<Condition> {
+        let whole = Figure::compile(expr, vocabulary)?;
         let Some((left, operator, right)) = expr.as_comparison() else {
             return Ok(Condition { card, whole, sides: None });
         };

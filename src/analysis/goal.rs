@@ -2,7 +2,7 @@
 
 use super::assertion::{Condition, Figure, Vocabulary};
 use super::options::Options;
-use crate::netlist::{Cursor, Word};
+use crate::netlist::{Cursor, Expr, ExprKind, Word};
 use crate::source::{Fallible, Fault, Span, did_you_mean, limits, significant};
 
 #[derive(Clone, Default)]
@@ -35,6 +35,9 @@ pub fn present_value(name: Word, Vocabulary { circuit, scope, .. }: Vocabulary) 
         (None, Some((part, parameter))) => {
             Some(circuit.part(part).value(parameter)).filter(|_| circuit.part(part).varying(parameter).is_none())
         }
+        (None, None) if let Some((_, (_, value))) = circuit.find_argument(name.text, scope.context.sources) => {
+            value.constant().map(|value| value.re)
+        }
         (None, None) => {
             let known = scope.parameters.iter().map(|parameter| parameter.name.text).chain(circuit.part_names.iter());
             return Err(Fault::at(name.span, format!("there is no parameter or part value `{}`", name.text))
@@ -47,6 +50,15 @@ pub fn present_value(name: Word, Vocabulary { circuit, scope, .. }: Vocabulary) 
     })
 }
 
+fn is_literal(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Number(_) => true,
+        ExprKind::Call("neg" | "pos", inner) => inner.iter().all(is_literal),
+        ExprKind::Chain(first, links) => is_literal(first) && links.iter().all(|link| is_literal(&link.1)),
+        _ => false,
+    }
+}
+
 impl Goals {
     pub fn read<'a>(
         &mut self,
@@ -57,9 +69,17 @@ impl Goals {
     ) -> Fallible<()> {
         match keyword {
             ".vary" => return self.read_variables(cursor, vocabulary),
-            ".require" => self.requirements.push(Condition::read(card, cursor, vocabulary)?),
+            ".require" => {
+                let expr = Condition::expression(cursor)?;
+                return self.require(card, &expr, vocabulary);
+            }
             _ => {
-                let figure = Figure::compile(&cursor.expr()?, vocabulary)?;
+                let expr = cursor.expr()?;
+                if is_literal(&expr) {
+                    return Err(Fault::at(expr.span, "this goal names nothing")
+                        .hint("name a `.meas`, a parameter, or a value such as `fidelity`"));
+                }
+                let figure = Figure::compile(&expr, vocabulary)?;
                 if !cursor.is_done() {
                     return Err(cursor.expected("the end of the goal").hint("add several figures up into one"));
                 }
@@ -70,6 +90,31 @@ impl Goals {
                 }
             }
         }
+        Ok(())
+    }
+
+    /// Each comparison of `a < x && x < b` is a requirement of its own.
+    fn require(&mut self, card: Span, expr: &Expr, vocabulary: Vocabulary) -> Fallible<()> {
+        if let ExprKind::Chain(first, links) = &expr.kind
+            && let Some(joint) = links.iter().position(|link| link.0 == "&&")
+            && links[joint..].iter().all(|link| link.0 == "&&")
+        {
+            let (own, others) = links.split_at(joint);
+            let span = own.last().map_or(first.span, |(_, last)| first.span.to(last.span));
+            let head = if own.is_empty() {
+                (**first).clone()
+            } else {
+                Expr { kind: ExprKind::Chain(first.clone(), own.into()), span }
+            };
+            let mut parts = std::iter::once(&head).chain(others.iter().map(|link| &link.1));
+            return parts.try_for_each(|part| self.require(card, part, vocabulary));
+        }
+        let condition = Condition::of(card, expr, vocabulary)?;
+        if condition.sides.as_ref().is_none_or(|(_, operator, _)| matches!(*operator, "==" | "!=")) {
+            return Err(Fault::at(expr.span, "a requirement must be an inequality")
+                .hint("compare with `<`, `<=`, `>` or `>=`; for an equality, write `abs(a - b) < 0.01`"));
+        }
+        self.requirements.push(condition);
         Ok(())
     }
 

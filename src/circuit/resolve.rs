@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 
-use super::{Circuit, Override, Settings};
+use super::{Circuit, Instance, Override, Settings};
 use crate::devices::{Parameter, Role, excitation_of};
-use crate::netlist::{Context, Scope, Word};
-use crate::source::{Fallible, Fault, did_you_mean, limits};
+use crate::netlist::{Context, Formula, Scope, Word};
+use crate::source::{Fallible, Fault, SourceMap, Span, did_you_mean, limits};
 
 impl Circuit {
     /// Evaluates the top-level parameters. One that a library defines and nobody uses need not make sense.
@@ -26,6 +26,13 @@ impl Circuit {
         let (part, key) = name.rsplit_once(['.', ':'])?;
         let part = self.part_index(part)?;
         Some((part, self.part(part).kind.parameter(key)?))
+    }
+
+    /// The top-level instance, and the value that its card passes in, that `INSTANCE.KEY` names.
+    pub fn find_argument(&self, name: &str, sources: &SourceMap) -> Option<(&Instance, &(Span, Formula))> {
+        let (instance, key) = name.rsplit_once(['.', ':'])?;
+        let instance = self.instances.iter().find(|each| sources.folded(each.name) == instance)?;
+        Some((instance, instance.arguments.iter().find(|(own, _)| sources.folded(*own) == key)?))
     }
 
     /// Gives parts the overrides that no parameter took, and returns the places of those that are still left.

@@ -23,8 +23,26 @@ macro_rules! shipped {
     };
 }
 
-const NETLISTS: &[(&str, &str)] =
-    &shipped!["dipole", "filter", "lhrh-line", "yagi", "lpda8", "lpda8-mtm", "lpda8-angles", "lpda10", "lpda10-mtm"];
+const NETLISTS: &[(&str, &str)] = &shipped![
+    "dipole",
+    "filter",
+    "lhrh-line",
+    "yagi",
+    "lpda8",
+    "lpda8-mtm",
+    "lpda8-angles",
+    "lpda10",
+    "lpda10-mtm",
+    "lpda8-tune",
+    "lpda8-allpass",
+    "lpda8-allpass-best",
+    "lpda8-equalised",
+    "lpda10-tune",
+    "lpda10-allpass",
+    "lpda10-allpass-best",
+    "lpda10-equalised",
+    "yield"
+];
 
 pub fn run(args: Args) -> Result<Verdict, Error> {
     let Some(name) = args.name else { return console::write_stdout(list).map(|()| Verdict::Passed) };

@@ -1,7 +1,9 @@
 //! Arguments become calls. This is the only place that prints, writes files or exits.
 
 mod check;
+mod compensate;
 mod console;
+mod designing;
 mod diff;
 mod example;
 mod files;
@@ -10,6 +12,7 @@ mod import;
 mod lpda;
 mod manual;
 mod merge;
+mod optimize;
 mod run;
 mod settings;
 mod test;
@@ -58,6 +61,8 @@ enum Command {
     Test(test::Args),
     Merge(merge::Args),
     Lpda(lpda::Args),
+    Compensate(compensate::Args),
+    Optimize(optimize::Args),
     Import(import::Args),
     Example(example::Args),
     Completions(manual::CompletionArgs),
@@ -74,6 +79,8 @@ pub fn main() -> ExitCode {
         Command::Test(args) => test::run(args),
         Command::Merge(args) => merge::run(args),
         Command::Lpda(args) => lpda::run(args),
+        Command::Compensate(args) => compensate::run(args),
+        Command::Optimize(args) => optimize::run(args),
         Command::Import(args) => import::run(args),
         Command::Example(args) => example::run(args),
         Command::Completions(args) => manual::completions(args),

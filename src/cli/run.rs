@@ -67,7 +67,7 @@ enum Form {
     Html,
 }
 
-fn frequency(text: &str) -> Result<f64, String> {
+pub fn frequency(text: &str) -> Result<f64, String> {
     // On a command line, nobody means millihertz by `MHz`, and `M` is too doubtful to guess.
     let digits = text.trim().trim_end_matches(char::is_alphabetic);
     if ["M", "MHz", "Mhz", "MHZ", "mhz"].contains(&&text.trim()[digits.len()..]) {

@@ -28,6 +28,7 @@ const LATTICE: Kind = Kind {
     pins: 3..=4,
     stamp,
     components: Some(|part| arms(part).into_iter().filter(|&(_, value, _)| value != 0.0).collect()),
+    trimmed: Some(|part| arms(part).into()),
     ..Kind::BASE
 };
 

@@ -16,6 +16,7 @@ const CELL: Kind = Kind {
     pins: 3..=3,
     parameters: &[&CAPACITANCE, &IMPEDANCE, &INDUCTANCE, &COUNT, &INDUCTOR_Q, &CAPACITOR_Q, &TRIM_L, &TRIM_C, &COPIES],
     scattered: &[&TRIM_L, &TRIM_C],
+    trimmed: Some(|part| components(part).into()),
     ..Kind::BASE
 };
 

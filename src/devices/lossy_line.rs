@@ -90,6 +90,11 @@ fn stamp_varying(part: &Part, stamper: &mut Stamper) {
     });
 }
 
+pub fn impedance_and_delay(part: &Part) -> (f64, f64) {
+    let (henries, farads) = (part.value(&INDUCTANCE), part.value(&CAPACITANCE));
+    ((henries / farads).sqrt(), part.value(&LENGTH) * (henries * farads).sqrt())
+}
+
 fn stamp(part: &Part, stamper: &mut Stamper) -> Fallible<()> {
     if KIND.parameters.iter().any(|parameter| part.varying(parameter).is_some()) {
         stamp_varying(part, stamper);

@@ -105,6 +105,8 @@ pub struct Kind {
     stamp: fn(&Part, &mut Stamper) -> Fallible<()>,
     /// The components that it takes to build it, for the report.
     pub components: Option<fn(&Part) -> Vec<Component>>,
+    /// The components that its trim factors scale: `kla` scales `La`.
+    pub trimmed: Option<fn(&Part) -> Vec<Component>>,
 }
 
 impl Kind {
@@ -122,6 +124,7 @@ impl Kind {
         check: |_| Ok(()),
         stamp: |_, _| Ok(()),
         components: None,
+        trimmed: None,
     };
 
     pub fn of_letter(letter: char) -> Option<&'static Kind> {
@@ -142,6 +145,15 @@ impl Kind {
 
     pub fn form(&self) -> String {
         format!("the form is `{}`", self.usage)
+    }
+}
+
+/// If the part is a line, its impedance in ohms and its delay in seconds, without its losses.
+pub fn line_constants(part: &Part) -> Option<(f64, f64)> {
+    match part.kind.letter {
+        't' => Some(line::impedance_and_delay(part)),
+        'o' => Some(lossy_line::impedance_and_delay(part)),
+        _ => None,
     }
 }
 

@@ -4,6 +4,7 @@
 mod bad_input;
 mod baselines;
 mod chain_matrix;
+mod compensate;
 mod diagnostics;
 mod dialects;
 mod diff;
@@ -17,6 +18,7 @@ mod limits;
 mod lpda;
 mod measures;
 mod nec;
+mod optimize;
 mod paper;
 mod parts;
 mod pulses;

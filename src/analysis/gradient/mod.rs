@@ -20,7 +20,8 @@ use super::plan::{Plan, Request};
 use super::pulse::Settled;
 use super::variant::{Care, Prepared};
 use super::variants::Variant;
-use crate::circuit::{Loaded, Settings};
+use crate::circuit::{Circuit, Loaded, Settings};
+use crate::devices::Role;
 use crate::source::{Fallible, Faults, limits};
 
 /// As a share of a variable's scale: small enough for long lines, and large enough for rounding.
@@ -58,7 +59,23 @@ pub struct Study<'s> {
 /// The cards at a step to one side of a variable.
 struct Side {
     offset: f64,
-    prepared: Prepared,
+    settings: Settings,
+    circuit: Circuit,
+    /// Absent if it is the nominal one.
+    plan: Option<Plan>,
+}
+
+/// If `name` is a value of a plain top-level part, on which no other card can depend, the circuit with that value
+/// changed. This is many times quicker than reading the cards again.
+fn with_part_value(circuit: &Circuit, loaded: &Loaded, name: &str, value: f64) -> Option<Circuit> {
+    let (index, parameter) = circuit.find_value(name)?;
+    let is_parameter = circuit.parameters.iter().any(|(own, _)| loaded.sources().folded(*own) == name);
+    if is_parameter || circuit.part(index).kind.role != Role::Plain || circuit.part_names.get(index).contains('.') {
+        return None;
+    }
+    let mut changed = circuit.clone();
+    changed.parts[index as usize].set(parameter, value);
+    changed.part(index).validate().is_ok().then_some(changed)
 }
 
 impl<'s> Study<'s> {
@@ -104,14 +121,17 @@ impl<'s> Study<'s> {
             let side = |sign: f64| {
                 let (mut settings, value) = (settings.clone(), variable.value + sign * step * variable.scale);
                 settings.set(variable.name, value, None);
-                Some(Side { offset: value - variable.value, prepared: self.prepare(settings) })
-                    .filter(|side| !side.prepared.faults.has_errors())
+                let (circuit, plan) = match with_part_value(&nominal.circuit, self.loaded, variable.name, value) {
+                    Some(circuit) => (circuit, None),
+                    None => {
+                        let Prepared { circuit, plan, faults, .. } = self.prepare(settings.clone());
+                        (!faults.has_errors()).then_some((circuit, Some(plan)))?
+                    }
+                };
+                Some(Side { offset: value - variable.value, settings, circuit, plan })
             };
             let sides = [side(1.0), side(-1.0)];
-            (
-                Change::between(&bench, sides.each_ref().map(|side| side.as_ref().map(|side| &side.prepared.circuit))),
-                sides,
-            )
+            (Change::between(&bench, sides.each_ref().map(|side| side.as_ref().map(|side| &side.circuit))), sides)
         };
         let (changes, sides): (Vec<Option<Change>>, Vec<_>) = variables.par_iter().map(step_aside).unzip();
         let moves = records
@@ -127,9 +147,9 @@ impl<'s> Study<'s> {
                     moves: moves.iter().map(|each| &each[index]).collect(),
                     share: side.offset / width,
                 };
-                self.replay(&bench, &reader, side, &settled)
+                self.replay(&bench, &reader, side.plan.as_ref().unwrap_or(&nominal.plan), &settled)
             };
-            let solved = |side: &Side| self.solve(&side.prepared, &mut settled.clone()).ok();
+            let solved = |side: &Side| self.solve(&self.prepare(side.settings.clone()), &mut settled.clone()).ok();
             let difference = |at: &dyn Fn(&Side) -> Option<Vec<f64>>| {
                 let [above, below] = sides.each_ref().map(|side| side.as_ref().map_or(Some(figures.clone()), at));
                 let may_jump = changes[index].is_none() && sides.iter().all(Option::is_some);
@@ -153,7 +173,7 @@ impl<'s> Study<'s> {
         Ok(Gradient { figures, slopes })
     }
 
-    fn replay(&self, bench: &Bench, reader: &Replay, side: &Side, settled: &[Option<Settled>]) -> Option<Vec<f64>> {
-        (self.target)(&side.prepared.plan, Run { bench, reader, detail: self.detail }, &mut settled.to_vec()).ok()
+    fn replay(&self, bench: &Bench, reader: &Replay, plan: &Plan, settled: &[Option<Settled>]) -> Option<Vec<f64>> {
+        (self.target)(plan, Run { bench, reader, detail: self.detail }, &mut settled.to_vec()).ok()
     }
 }

@@ -19,6 +19,8 @@ pub struct Response {
     pub radiated: Option<Vec<C64>>,
     pub aligned: Option<Vec<C64>>,
     pub probes: Columns,
+    /// Of the beam's components, in the polarisation that is judged.
+    pub shares: [f64; 2],
     /// Each element's |r·E| for a flat drive.
     elements: Vec<Vec<f64>>,
     judges_probe: bool,
@@ -82,6 +84,7 @@ impl Response {
             radiated: None,
             aligned: None,
             probes,
+            shares: [1.0, 0.0],
             elements: Vec::new(),
             judges_probe: pulse.judges_probe,
         };
@@ -89,6 +92,7 @@ impl Response {
             let mut fields = fields.chunks(beam.components.len());
             let total = fields.next().expect("the whole field comes first");
             let shares = response.polarisation(total);
+            response.shares = shares;
             let along = |parts: &[Vec<C64>]| -> Vec<C64> {
                 (0..grid.points)
                     .map(|point| parts.iter().zip(shares).map(|(part, share)| part[point] * share).sum())

@@ -16,10 +16,12 @@ mod peak;
 mod shape;
 mod signal;
 mod waveforms;
+mod yardstick;
 
 use self::figures::{Figures, Moments, Response};
 use self::shape::{Shape, Window};
 use self::signal::Grid;
+pub use self::yardstick::Yardstick;
 use super::evaluate::{Detail, Run};
 use super::outputs::{Outputs, TraceSpec};
 use super::reading::{Drive, Quantity, Query, Reading};
@@ -66,11 +68,24 @@ enum Reference {
 #[derive(Clone, Copy)]
 pub struct Settled {
     points: usize,
+    /// The first grid that was tried and gave the same figures.
+    enough: usize,
     moments: Option<Moments>,
+}
+
+impl Settled {
+    /// The least that should do for a similar circuit, whose peaks must be searched for.
+    pub fn grid_only(self) -> Settled {
+        Settled { points: self.enough, moments: None, ..self }
+    }
 }
 
 const FEWEST_POINTS: usize = 257;
 const MOST_POINTS: usize = 140_000;
+
+fn solved_frequencies(grid: Grid, run: Run) -> Vec<f64> {
+    grid.solved_frequencies(run.bench.radiation.as_ref().map_or(0.0, |radiation| radiation.antenna.lowest_frequency()))
+}
 
 impl Pulse {
     /// About how many numbers its traces hold. Unless the card fixes the times, a short waveform is assumed.
@@ -104,8 +119,7 @@ impl Pulse {
 
     fn respond(&self, analysis: usize, points: usize, run: Run) -> Fallible<Response> {
         let grid = Grid::new(self.band, points);
-        let solvable = run.bench.radiation.as_ref().map_or(0.0, |radiation| radiation.antenna.lowest_frequency());
-        let (frequencies, readings) = (grid.solved_frequencies(solvable), self.readings(run.detail));
+        let (frequencies, readings) = (solved_frequencies(grid, run), self.readings(run.detail));
         let columns =
             run.reader.read(Query { analysis, sweep: &frequencies, points: &frequencies, readings: &readings })?;
         Response::new(self, grid, &frequencies, columns)
@@ -113,15 +127,16 @@ impl Pulse {
 
     /// With `settled` given, that grid is used as it is. Otherwise it is found, and left there.
     pub fn evaluate(&self, analysis: usize, run: Run, settled: &mut Option<Settled>) -> Fallible<Outcome> {
-        let (response, figures) = match *settled {
-            Some(Settled { points, moments }) => {
+        let (response, figures, enough) = match *settled {
+            Some(Settled { points, enough, moments }) => {
                 let response = self.respond(analysis, points, run)?;
                 let figures = response.figures(moments)?;
-                (response, figures)
+                (response, figures, enough)
             }
             None => self.settle(analysis, run)?,
         };
-        *settled = Some(Settled { points: response.grid.points, moments: figures.map(|figures| figures.moments) });
+        *settled =
+            Some(Settled { points: response.grid.points, enough, moments: figures.map(|figures| figures.moments) });
         let mut outcome = Outcome::new(Kind::Pulse, Axis::new("time", "s", Vec::new()));
         outcome.label = self.label.clone();
         if let Some(figures) = figures {
@@ -143,21 +158,27 @@ impl Pulse {
         Ok(outcome)
     }
 
-    fn settle(&self, analysis: usize, run: Run) -> Fallible<(Response, Option<Figures>)> {
+    fn settle(&self, analysis: usize, run: Run) -> Fallible<(Response, Option<Figures>, usize)> {
         const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
         // The grid's period must hold the drive, and its way along the lines.
         let for_drive =
             3.0 * (self.band.1 - self.band.0) * (self.shape.duration() + run.bench.network.total_delay / 2.0);
         let mut coarse = self.respond(analysis, FEWEST_POINTS.max((for_drive as usize).min(MOST_POINTS)), run)?;
         let mut before = coarse.figures(None)?;
+        let mut enough = coarse.grid.points;
         loop {
             let points = ((coarse.grid.points - 1) as f64 * GOLDEN_RATIO) as usize | 1;
             let fine = self.respond(analysis, points + 1, run)?;
             let figures = fine.figures(None)?;
-            if figures.zip(before).is_none_or(|(now, before)| now.agrees_with(&before))
-                && fine.has_the_shape_of(&coarse)
-            {
-                return Ok((fine, figures));
+            if figures.zip(before).is_none_or(|(now, before)| now.agrees_with(&before)) {
+                // Where no waveform is wanted, a third grid that agrees is proof enough: a faint, endless ringing
+                // moves no figure.
+                let is_third = run.detail != Detail::Traces && enough < coarse.grid.points;
+                if is_third || fine.has_the_shape_of(&coarse) {
+                    return Ok((fine, figures, enough));
+                }
+            } else {
+                enough = fine.grid.points;
             }
             if points > MOST_POINTS {
                 let fault = Fault::at(
@@ -167,7 +188,7 @@ impl Pulse {
                 run.bench.warn(
                     fault.hint("the circuit rings for ever or has a very long delay; add loss, or narrow the band"),
                 );
-                return Ok((fine, figures));
+                return Ok((fine, figures, enough));
             }
             (coarse, before) = (fine, figures);
         }

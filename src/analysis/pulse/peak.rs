@@ -1,5 +1,7 @@
 //! A signal's highest and lowest points, off any time grid.
 
+use std::f64::consts::TAU;
+
 use num_complex::Complex64 as C64;
 
 use super::signal::Signal;
@@ -64,6 +66,24 @@ impl Signal {
         })
     }
 
+    /// The height of the crest that lies highest on the envelope in the period from `start`. It is quicker than
+    /// [`Signal::extremes`], and may miss a crest that is nearly as high.
+    pub fn rough_maximum(&self, start: f64) -> f64 {
+        let (lowest, highest) = self.grid.band;
+        let samples = self.over_period(start, (2 * self.grid.points).next_power_of_two());
+        let highest_sample = |best: (usize, f64), (index, sample): (usize, &C64)| {
+            if sample.norm_sqr() > best.1 { (index, sample.norm_sqr()) } else { best }
+        };
+        let (top, _) = samples.iter().enumerate().fold((0, 0.0), highest_sample);
+        let time = start + self.grid.period() * top as f64 / samples.len() as f64;
+        let [value, slope, _] = self.at(time);
+        let omega = (slope / value).im.max(TAU * lowest).min(TAU * highest);
+        // When the envelope's top is near a trough, the crest on its other side may be the higher.
+        let turns = [value.arg(), value.arg() - TAU.copysign(value.arg())];
+        let turns = turns.into_iter().filter(|turn| turn.abs() < 0.75 * TAU);
+        turns.map(|turn| self.climb(time - turn / omega, 1.0).1).fold(f64::NAN, f64::max)
+    }
+
     /// The carrier's crests on either side of the envelope's top, which is near `time`.
     fn crests_near(&self, mut time: f64, sign: f64) -> Vec<f64> {
         let longest_step = 0.05 / (self.grid.band.1 - self.grid.band.0);
@@ -73,7 +93,7 @@ impl Signal {
             time += if step.is_finite() { step.clamp(-longest_step, longest_step) } else { 0.0 };
         }
         let [value, slope, _] = self.at(time);
-        let omega = (slope / value).im.max(std::f64::consts::TAU * self.grid.band.0);
-        [-1.0, 0.0, 1.0].map(|cycle| time + (std::f64::consts::TAU * cycle - (value * sign).arg()) / omega).to_vec()
+        let omega = (slope / value).im.max(TAU * self.grid.band.0);
+        [-1.0, 0.0, 1.0].map(|cycle| time + (TAU * cycle - (value * sign).arg()) / omega).to_vec()
     }
 }

@@ -1,0 +1,84 @@
+//! A netlist as an array that radiates a pulse: its figures, and its elements' currents.
+
+use num_complex::Complex64 as C64;
+
+use super::feeder::Element;
+use super::matching;
+use crate::analysis::Netlist;
+use crate::analysis::bench::{Bench, Shared};
+use crate::analysis::evaluate::{Detail, Run};
+use crate::analysis::plan::{Analysis, Plan};
+use crate::analysis::pulse::Pulse;
+use crate::analysis::reading::{Drive, Quantity, Query, Reader, Reading};
+use crate::analysis::variant::Prepared;
+use crate::circuit::Circuit;
+use crate::source::{Fallible, Fault, Faults};
+
+/// The first `.pulse` that is radiated, with its place among the analyses.
+pub fn radiated_pulse(plan: &Plan) -> Fallible<(usize, &Pulse)> {
+    let pulses = plan.analyses.iter().enumerate();
+    let pulses = pulses
+        .filter_map(|(place, each)| if let Analysis::Pulse(pulse) = &each.1 { Some((place, &**pulse)) } else { None });
+    pulses.clone().find(|(_, pulse)| pulse.beam.is_some()).ok_or_else(|| match pulses.clone().next() {
+        Some((_, pulse)) => Fault::at(pulse.span, "this `.pulse` is not radiated, so there is no array to compensate")
+            .hint("it needs dipoles, and a direction such as `theta=90 phi=270`"),
+        None => Fault::new("the netlist has no `.pulse` card, so it has no fidelity to raise")
+            .hint("add one such as `.pulse I1 shape=dgauss width=100p fmin=1g fmax=4g theta=90 phi=270`"),
+    })
+}
+
+/// The index that a part of `original` has in `circuit`.
+pub fn counterpart(original: &Circuit, part: u32, circuit: &Circuit) -> u32 {
+    circuit.part_index(original.part_names.get(part)).expect("an edit renames no part")
+}
+
+/// What an array does at its first step.
+pub struct Performance {
+    pub fidelity: f64,
+    pub peak: f64,
+    pub delay: f64,
+    /// Across the operating band.
+    pub impedances: Vec<C64>,
+    /// Each element's, at its dominant frequency in the bare array.
+    pub currents: Vec<C64>,
+}
+
+/// The bare array, against which others are measured.
+pub struct Bare<'b> {
+    pub circuit: &'b Circuit,
+    pub elements: &'b [Element],
+    pub dominant: &'b [f64],
+    pub band: (f64, f64),
+    pub shared: &'b Shared,
+}
+
+impl Bare<'_> {
+    /// Of the bare array itself, or of one that was made from it.
+    pub fn performance(&self, netlist: &Netlist) -> Result<Performance, crate::source::Error> {
+        self.measure(&netlist.prepare()?).map_err(|faults| faults.into_error(netlist.loaded.sources()))
+    }
+
+    fn measure(&self, prepared: &Prepared) -> Result<Performance, Faults> {
+        let (circuit, (place, pulse)) = (&prepared.circuit, radiated_pulse(&prepared.plan)?);
+        let bench = prepared.bench(self.shared)?;
+        let outcome = pulse.evaluate(place, Run { bench: &bench, reader: &bench, detail: Detail::Lean }, &mut None)?;
+        let [fidelity, peak, delay] = ["fidelity", "peak", "delay"].map(|name| outcome.value(name).unwrap_or(f64::NAN));
+        let impedances = matching::impedances(circuit, pulse.source, self.band, &bench, place)?;
+
+        let current = |element: &Element| Quantity::Current(counterpart(self.circuit, element.terminal, circuit));
+        let readings: Vec<_> = self
+            .elements
+            .iter()
+            .map(|each| Reading { drive: Drive::Alone(pulse.source), quantity: current(each) })
+            .collect();
+        let metered = Bench::new(circuit, &readings, Some(prepared.plan.band()), self.shared)?;
+        let columns = metered.read(Query {
+            analysis: place,
+            sweep: self.dominant,
+            points: self.dominant,
+            readings: &readings,
+        })?;
+        let currents = columns.iter().enumerate().map(|(element, column)| column[element]).collect();
+        Ok(Performance { fidelity, peak, delay, impedances, currents })
+    }
+}
