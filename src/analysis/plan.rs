@@ -211,6 +211,8 @@ impl<'a> Planner<'_, 'a> {
                     .inspect_err(|_| self.plan.values.is_partial = true)?;
                 self.plan.analyses.push((card, Analysis::Pulse(Box::new(pulse))));
             }
+            // A deck's patterns are its outputs, at its own frequencies.
+            ".pattern" if self.request.is_ad_hoc() && self.loaded.sources().main().origin.is_some() => {}
             ".pattern" => {
                 let pattern = Pattern::read(card, cursor, self.circuit, scope)
                     .inspect_err(|_| self.plan.values.is_partial = true)?;

@@ -9,6 +9,7 @@ use super::plan::{Analysis, Plan, Request};
 use super::reading::{Drive, Quantity, Query, Reader, Reading};
 use super::results::{AntennaSummary, Assertion, Kind, Outcome, Report, Table};
 use super::statistics::TrialResult;
+use super::sweep::extent;
 use super::variants::Variant;
 use crate::circuit::{self, Circuit, Loaded};
 use crate::source::{Fallible, Fault, Faults, engineering};
@@ -134,19 +135,7 @@ impl Prepared {
 
         let mut warnings = self.doubts(bench);
         warnings.absorb(bench.take_warnings());
-        for measure in plan.measures.iter().filter(|_| job.request.frequencies.is_none()) {
-            let mut values = results
-                .iter()
-                .filter(|outcome| outcome.kind == Kind::Ac)
-                .filter_map(|outcome| outcome.value(&measure.name))
-                .peekable();
-            if values.peek().is_some() && values.all(f64::is_nan) {
-                let fault = Fault::at(measure.span, format!("the measure `{}` finds nothing", measure.name))
-                    .within(&self.variant.describe());
-                warnings
-                    .push(fault.hint("its level is never crossed, or its frequencies lie outside the sweep").warning());
-            }
-        }
+        self.measure_doubts(&results, job.request).for_each(|doubt| warnings.push(doubt.warning()));
         let (title, warnings, tables) =
             (job.loaded.deck.title.clone(), warnings.resolve(sources), self.component_table());
         Ok(Piece::Step(Box::new(Report {
@@ -158,6 +147,34 @@ impl Prepared {
             tables,
             tolerance: plan.tolerance,
         })))
+    }
+
+    /// Measures that find nothing, or that see less than they ask for.
+    fn measure_doubts(&self, results: &[Outcome], request: &Request) -> impl Iterator<Item = Fault> {
+        let swept = extent(self.plan.sweeps().flat_map(|sweep| sweep.frequencies.iter().copied()));
+        let is_replaced = request.frequencies.is_some();
+        let looked_at = if is_replaced { 1 } else { usize::MAX };
+        self.plan.measures.iter().take(looked_at).filter(move |_| swept.0 <= swept.1).filter_map(move |measure| {
+            let mut values = results
+                .iter()
+                .filter(|outcome| outcome.kind == Kind::Ac)
+                .filter_map(|outcome| outcome.value(&measure.name));
+            Some(if is_replaced {
+                Fault::at(measure.span, "measures see only the frequencies that were passed in")
+                    .hint("between them a trace is a straight line")
+            } else if values.all(f64::is_nan) {
+                Fault::at(measure.span, format!("the measure `{}` finds nothing", measure.name))
+                    .within(&self.variant.describe())
+                    .hint("its level is never crossed, or its frequencies lie outside the sweep")
+            } else {
+                let limit = engineering(measure.limit_outside(swept)?, 6, "Hz");
+                Fault::at(
+                    measure.span,
+                    format!("the sweep does not reach {limit}, so `{}` sees only part of its band", measure.name),
+                )
+                .hint("widen the sweep, or narrow `from=` and `to=`")
+            })
+        })
     }
 
     /// With `wants_currents`, the wires carry those of the first pattern's frequency, or else of the middle of the band.

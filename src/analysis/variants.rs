@@ -38,9 +38,12 @@ pub struct Variant {
     pub step: Vec<(String, f64)>,
 }
 
-/// PSpice's `.mc` begins with a count, and means another thing.
+/// PSpice's `.mc` names an analysis after its count, and means another thing.
 pub fn is_own_monte_carlo(after_keyword: &Cursor) -> bool {
-    after_keyword.clone().field().is_ok_and(|first| first.is_none_or(|first| first.key.is_some()))
+    after_keyword
+        .clone()
+        .fields()
+        .is_ok_and(|fields| fields.all().iter().filter(|field| field.key.is_none()).count() < 2)
 }
 
 impl Variants {
@@ -85,6 +88,10 @@ impl Variants {
             ".mc" if is_own_monte_carlo(&cursor) && !self.base.antenna_alone => {
                 let mut options =
                     Options { fields: cursor.fields()?, scope: top.scope, usage: ".mc [trials=100] [seed=1]" };
+                if let Some(bare) = options.fields.peek() {
+                    return Err(Fault::at(bare.span(), "this value has no key")
+                        .hint(format!("write `trials={}`", bare.value.text)));
+                }
                 let count = options.whole("trials", 1, limits::STEPS.most as u64)?.unwrap_or(100) as usize;
                 self.trials = Some(Trials { card, count, seed: options.whole("seed", 0, 1 << 53)?.unwrap_or(1) });
                 options.finish("`.mc`", &["trials", "seed"])?;
@@ -229,6 +236,10 @@ fn read_step(card: Span, mut cursor: Cursor, top: &TopLevel) -> Fallible<Steppin
                 ["the start", "the end", "the step"].map(|what| next_number(&mut fields, scope, what, USAGE));
             let (start, stop, step) = (start?.0, stop?.0, step?);
             match spacing {
+                "lin" if start != stop && step.0.abs() > 2.0 * (stop - start).abs() => {
+                    return Err(Fault::at(step.1, "this step is far wider than the range")
+                        .hint("the last value is the step's size, not a count"));
+                }
                 "lin" => grid::stepped(start, stop, step.0, limits::STEPS)?,
                 _ => grid::geometric(
                     if spacing == "dec" { 10.0 } else { 2.0 },

@@ -23,7 +23,18 @@ impl Loaded {
         let (files, name) = (Files::new(loader), path.display().to_string());
         let missing = || Fault::new(format!("cannot find the file {name}")).hint("check the path and its spelling");
         let text = files.read(path)?.ok_or_else(missing)?;
-        let deck = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("nec")) {
+        let extension =
+            path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).unwrap_or_default();
+        if extension
+            .strip_prefix('s')
+            .and_then(|rest| rest.strip_suffix('p'))
+            .is_some_and(|ports| ports.parse::<u32>().is_ok())
+        {
+            let hint =
+                format!("use it in a netlist, with two pins for each port: `X1 a 0 b 0 touchstone file=\"{name}\"`");
+            return Err(Fault::new(format!("{name} is a Touchstone file, not a netlist")).hint(hint).into());
+        }
+        let deck = if extension == "nec" {
             let nec::Translation { netlist, line_offsets, warnings } =
                 nec::translate(&name, &text).map_err(|faults| faults.into_error(&SourceMap::default()))?;
             let mut deck = Deck::read(path, netlist, Some(Origin { text, line_offsets }), &files)?;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::console::{self, Progress};
-use super::settings::Settings;
+use super::settings::{Settings, refuse_capital_milli};
 use super::{Verdict, files, watch};
 use crate::analysis::Netlist;
 use crate::analysis::results::Report;
@@ -68,11 +68,7 @@ enum Form {
 }
 
 pub fn frequency(text: &str) -> Result<f64, String> {
-    // On a command line, nobody means millihertz by `MHz`, and `M` is too doubtful to guess.
-    let digits = text.trim().trim_end_matches(char::is_alphabetic);
-    if ["M", "MHz", "Mhz", "MHZ", "mhz"].contains(&&text.trim()[digits.len()..]) {
-        return Err(format!("in SPICE, M is milli; write `{digits}meg` for megahertz"));
-    }
+    refuse_capital_milli(text)?;
     parse_number(text)
         .filter(|&hertz| hertz >= 0.0)
         .ok_or_else(|| "write a frequency such as `2.4g`, `14.2meg` or `1e6`".into())
@@ -82,8 +78,8 @@ impl Destination {
     pub fn format(&self) -> Result<Format, Error> {
         let by_extension = self.output.as_deref().map(|path| (path, Format::of_path(path)));
         Ok(match (self.format, by_extension) {
+            (None, Some((_, Some(format)))) => format,
             (Some(Form::RawAscii), _) => Format::RawAscii,
-            (_, Some((_, Some(format)))) => format,
             (Some(Form::Summary), _) | (None, None) => Format::Summary,
             (Some(Form::Table), _) => Format::Table,
             (Some(Form::Csv), _) => Format::Csv,

@@ -13,7 +13,18 @@ pub struct Settings {
 pub fn assignment(text: &str) -> Result<(String, String), String> {
     let (name, value) =
         text.split_once('=').filter(|(name, _)| !name.trim().is_empty()).ok_or("write NAME=VALUE, as in `c1=2.2p`")?;
+    refuse_capital_milli(value)?;
     Ok((name.into(), value.into()))
+}
+
+/// On a command line nobody means millihertz by `MHz`, and `M` is too doubtful to guess.
+pub fn refuse_capital_milli(number: &str) -> Result<(), String> {
+    let digits = number.trim().trim_end_matches(char::is_alphabetic);
+    let suffix = &number.trim()[digits.len()..];
+    if suffix == "M" || suffix.eq_ignore_ascii_case("mhz") {
+        return Err(format!("in SPICE, M is milli; write `{digits}meg` for mega, or `{digits}m` for milli"));
+    }
+    Ok(())
 }
 
 impl Settings {

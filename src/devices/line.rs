@@ -9,7 +9,8 @@ use num_complex::Complex64 as C64;
 use super::parameter::COPIES;
 use super::{Kind, Parameter, Part, PartCard, Stamper, lossy_line};
 use crate::antenna::{FREE_SPACE_IMPEDANCE, LIGHT_SPEED};
-use crate::source::{Fallible, Fault};
+use crate::netlist::parse_number;
+use crate::source::{Fallible, Fault, engineering};
 
 static IMPEDANCE: Parameter = Parameter::new(&["z0", "zo"], "Ω", "the characteristic impedance").positive();
 static DELAY: Parameter = Parameter::new(&["td"], "s", "the delay").not_negative();
@@ -60,6 +61,7 @@ fn read(card: &mut PartCard) -> Fallible<()> {
         while card.fields.positional().is_some() {}
     }
     card.ignore(&["rel", "abs"]);
+    warn_of_slips(card);
     // PSpice writes a lossy line as a T card too.
     let has_impedance = IMPEDANCE.names.iter().any(|key| card.fields.has(key));
     let model = card.fields.peek().map(|field| field.value).filter(|name| card.scope.model(name.text).is_some());
@@ -85,6 +87,25 @@ fn read(card: &mut PartCard) -> Fallible<()> {
         card.warn(Fault::new("this line has both `td=` and `f=`; `td=` is used, as in ngspice").hint("keep one"));
     }
     Ok(())
+}
+
+/// A length in bare `m`, and a velocity factor in percent.
+fn warn_of_slips(card: &PartCard) {
+    for field in card.fields.all() {
+        let (text, number) = (field.value.text, parse_number(field.value.text).unwrap_or(0.0));
+        let is_bare_milli = text.strip_suffix('m').is_some_and(|digits| digits.ends_with(|c: char| c.is_ascii_digit()));
+        match field.key.map(|key| key.text) {
+            Some("len") if is_bare_milli && number > 0.0 => card.warn(
+                Fault::at(field.span(), format!("`{text}` is read as {}: `m` is milli", engineering(number, 6, "m")))
+                    .hint("metres take no suffix; write `mm` for millimetres"),
+            ),
+            Some("vf") if number > 1.0 => card.warn(
+                Fault::at(field.span(), "this line is faster than light")
+                    .hint("a velocity factor is a share, such as 0.66"),
+            ),
+            _ => {}
+        }
+    }
 }
 
 fn check(part: &Part) -> Fallible<()> {

@@ -266,7 +266,23 @@ impl Scope<'_> {
         for argument in arguments {
             values.push(match argument.kind {
                 ExprKind::Label(text) => Argument::Label(Word { text, span: argument.span }),
-                _ => Argument::Value(self.nested(argument, bindings, externals)?, argument.span),
+                _ => match self.nested(argument, bindings, externals) {
+                    Ok(value) => Argument::Value(value, argument.span),
+                    // In `swr(v1)`, the slip is in the function's name.
+                    Err(fault) => {
+                        let meant = closest(name.text, externals.vocabulary()).filter(|meant| *meant != name.text);
+                        let meant = meant.filter(|_| {
+                            name.text.len() > 2
+                                && functions::find(name.text).is_none()
+                                && matches!(argument.kind, ExprKind::Name(_))
+                        });
+                        let unknown = |meant| {
+                            Fault::new(format!("unknown function `{}`", name.text))
+                                .hint(format!("did you mean `{meant}`?"))
+                        };
+                        return Err(meant.map_or(fault, unknown));
+                    }
+                },
             });
         }
         if let Some(found) = externals.call(name, &values) {

@@ -2,7 +2,7 @@
 
 use farspice::Netlist;
 
-use crate::solve::refusal;
+use crate::solve::{refusal, run, warnings};
 use crate::support::Folder;
 
 const DRIVEN: &str = "V1 in 0 AC 1\nR1 in out 50\nR2 out 0 50\n.ac lin 3 1g 3g\n";
@@ -91,4 +91,29 @@ fn check_finds_everything_in_one_pass() {
         places,
         [("broken.cir", Some(2)), ("broken.cir", Some(3)), ("broken.cir", Some(4)), ("absent.cir", None)]
     );
+}
+
+#[test]
+fn a_newcomers_slips_are_named() {
+    let warned = [
+        (".meas ac m max vm(out) from=0.5g", "does not reach 500 MHz"),
+        ("T1 out 0 open 0 z0=50 len=3m", "is read as 3 mm"),
+        ("T1 out 0 open 0 z0=50 len=3 vf=66", "faster than light"),
+    ];
+    for (cards, message) in warned {
+        assert!(warnings(&run(&format!("{DRIVEN}{cards}"))).contains(message), "{cards}");
+    }
+    let refused = [
+        (".mc 200", "trials=200"),
+        (".step R1 40 41 5", "not a count"),
+        (".meas ac m max swr(V1,50)", "did you mean `vswr`"),
+        (".meas ac m max gain", "gain(theta,phi)"),
+    ];
+    for (cards, message) in refused {
+        assert!(refusal(&format!("{DRIVEN}{cards}")).contains(message), "{cards}");
+    }
+    let folder = Folder::new();
+    folder.write("a.s1p", "# Hz S RI R 50\n1 0 0\n");
+    assert!(folder.farspice(&["run", "a.s1p"]).expect(2).stderr.contains("touchstone file="));
+    assert!(folder.farspice(&["run", "a.cir", "--set", "f0=146MHz"]).expect(2).stderr.contains("146meg"));
 }

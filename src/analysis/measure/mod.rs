@@ -113,6 +113,13 @@ impl Measure {
         Some(swept.curve(of).samples(self.limits(swept)).into_iter().map(|(_, value)| value).collect())
     }
 
+    /// A `from=` or `to=` that lies beyond a sweep's ends.
+    pub fn limit_outside(&self, (lowest, highest): (f64, f64)) -> Option<f64> {
+        let mut limits = self.window.iter().flatten().filter_map(Formula::constant).map(|limit| limit.re);
+        // `from=0` only means no limit.
+        limits.find(|&limit| limit > 0.0 && !(lowest * (1.0 - 1e-6)..=highest * (1.0 + 1e-6)).contains(&limit))
+    }
+
     fn limits(&self, swept: Swept) -> (f64, f64) {
         let [from, to] = self.window.each_ref().map(|limit| limit.as_ref().map(|formula| swept.scalar(formula)));
         (from.unwrap_or(f64::NEG_INFINITY), to.unwrap_or(f64::INFINITY))

@@ -236,6 +236,11 @@ impl Externals for Probes<'_, '_> {
         if let Some(node) = self.circuit.nodes.find(name.text) {
             return Some(Ok(self.read(Quantity::Voltage(Pair(node, 0)))));
         }
+        if let Some((_, form)) = FORMS.iter().find(|(function, _)| *function == name.text && function.len() > 1) {
+            return Some(Err(
+                Fault::new(format!("`{}` needs its arguments", name.text)).hint(format!("the form is `{form}`"))
+            ));
+        }
         if let Some(text) = name.text.strip_suffix("#branch") {
             return Some(self.current(Word { text, ..name }));
         }
@@ -246,7 +251,7 @@ impl Externals for Probes<'_, '_> {
             None => indices.split_at_checked(1).filter(|_| indices.len() == 2)?,
         };
         let numbers = [to.parse::<u32>().ok()?, from.parse().ok()?].map(f64::from);
-        (!self.circuit.ports.is_empty()).then(|| self.between_ports(matrix, numbers, name.span))
+        Some(self.between_ports(matrix, numbers, name.span))
     }
 
     fn call(&mut self, name: Word, arguments: &[Argument]) -> Option<Fallible<Formula>> {

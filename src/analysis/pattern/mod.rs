@@ -136,7 +136,8 @@ impl Pattern {
         numbers
             .extend([("dB", lobes.iter().map(|lobes| lobes.side_lobe).fold(f64::NAN, f64::max)), ("dB", front - back)]);
         let value = |(name, (unit, number)): (&str, (&str, f64))| {
-            let value = Value::new(name, unit, number);
+            // A mirror image of the peak differs from it only by rounding.
+            let value = Value::new(name, unit, if number.abs() < 1e-9 { 0.0 } else { number });
             Value { scale: value.scale.max(1.0), ..value }
         };
 
