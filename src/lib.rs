@@ -1,5 +1,9 @@
 //! A SPICE-style solver for linear RF circuits and the antennas that they feed.
-#![allow(dead_code, unused_imports)]
+//!
+//! [`Netlist`] loads a netlist, sets its values and runs it. A [`Report`] holds the results, and writes them in any
+//! [`Format`]. [`compare()`] and [`Baseline`] say what moved. The netlist language is described under `docs/`.
+#![warn(missing_docs)]
+#![forbid(unsafe_code)]
 
 mod analysis;
 mod antenna;

@@ -14,6 +14,7 @@ mod options;
 mod outputs;
 mod pattern;
 pub mod plan;
+mod planner;
 pub mod pulse;
 mod radiation;
 pub mod reading;

@@ -22,7 +22,7 @@ pub use careful::{Trouble, solve_carefully};
 pub use isa::Isa;
 pub use kernel::Workspace;
 pub use lanes::{LANES, Lanes, Mask, Reals, Vector, at_most};
-pub use ordering::{OrderingCache, fill_reducing_order};
+pub use ordering::OrderingCache;
 pub use plan::Plan;
 
 /// A square matrix by rows, whose entries are indices into a table of values. Index 0 is zero.

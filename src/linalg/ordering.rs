@@ -64,6 +64,7 @@ fn minimum_degree_order(pattern: &Pattern) -> Vec<u32> {
 /// Moves each unknown without a diagonal entry behind its neighbours, whose elimination fills that
 /// entry. A symmetric matrix can then keep its symmetry, voltage sources and all.
 pub fn defer_empty_diagonals(pattern: &Pattern, order: &[u32]) -> Vec<u32> {
+    const HUB_DEGREE: usize = 64;
     let positions = invert(order);
     let has_diagonal = |unknown: usize| pattern.get(unknown, unknown).is_some();
     let mut deferred = order.to_vec();
@@ -72,8 +73,13 @@ pub fn defer_empty_diagonals(pattern: &Pattern, order: &[u32]) -> Vec<u32> {
         if has_diagonal(unknown as usize) {
             return (own, false);
         }
-        let row = pattern.outer_view(unknown as usize).expect("a square pattern");
-        (row.indices().iter().map(|&other| positions[other as usize]).fold(own, u32::max), true)
+        let neighbours = |of: u32| &pattern.indices()[pattern.indptr().outer_inds_sz(of as usize)];
+        let positions_of = |most: usize| {
+            let chosen = neighbours(unknown).iter().filter(move |&&other| neighbours(other).len() <= most);
+            chosen.map(|&other| positions[other as usize]).max()
+        };
+        // Waiting for a hub would tie together everything that hangs on it.
+        (positions_of(HUB_DEGREE).or_else(|| positions_of(usize::MAX)).map_or(own, |last| last.max(own)), true)
     });
     deferred
 }

@@ -5,6 +5,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::careful::solve_with_faer;
+use super::ordering::fill_reducing_order;
 use super::*;
 
 fn random_lanes(random: &mut ChaCha8Rng) -> Lanes {

@@ -1,5 +1,4 @@
 //! All integration tests, in one binary so that they link once.
-#![allow(dead_code)]
 
 mod bad_input;
 mod baselines;

@@ -130,3 +130,11 @@ fn a_small_current_behind_a_small_inductor_keeps_its_digits() {
         assert_follows(&report, "i(vs)/freq", 1e-8, |_| C64::new(0.0, TAU * 1e-12));
     }
 }
+
+#[test]
+fn many_ammeters_on_one_node_stay_sparse() {
+    let (parts, outputs): (String, String) =
+        (1..=12_000).map(|n| (format!("R{n} a 0 {n}\n"), format!("i(r{n}) "))).unzip();
+    let report = run(&format!("V1 a 0 AC 1\n{parts}.ac list 1\n.print ac {outputs}"));
+    assert_follows(&report, "i(r8000)", 1e-12, |_| (1.0 / 8000.0).into());
+}

@@ -40,3 +40,9 @@ fn a_loop_has_no_solution_at_zero_hertz_but_radiates_a_pulse_from_there() {
     });
     assert_near(whole, cut, 0.02);
 }
+
+#[test]
+fn segments_of_many_wavelengths_are_refused_at_once() {
+    let cards = "V1 a 0 AC 1\nXw wire z2=8e6 radius=1mm segments=6\nXf a 0 feed wire=Xw\n.ac list 300meg";
+    assert!(crate::solve::refusal(cards).contains("over a wavelength long"));
+}

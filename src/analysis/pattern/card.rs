@@ -54,6 +54,6 @@ impl Pattern {
             .iter()
             .filter(|part| matches!(part.kind.role, Role::Radiator | Role::Feed) && part.has_current())
             .count();
-        Ok(Pattern { span, label, frequencies, cut, step, outputs, power, feeds })
+        Ok(Pattern { label, frequencies, cut, step, outputs, power, feeds })
     }
 }

@@ -16,10 +16,9 @@ use super::reading::{Drive, Quantity, Query, Reading};
 use super::results::{Axis, Kind, Outcome, Trace, Value};
 use crate::antenna::Direction;
 use crate::netlist::Formula;
-use crate::source::{Fallible, Fault, Span, engineering, significant};
+use crate::source::{Fallible, Fault, engineering, significant};
 
 pub struct Pattern {
-    pub span: Span,
     pub label: String,
     pub frequencies: Vec<f64>,
     cut: Cut,

@@ -72,6 +72,12 @@ impl Wires {
         let fold =
             fold_of(geometry).filter(|_| layout.joints.iter().all(|joint| joint.wires.len() < 2 && !joint.grounded));
         let counts: Vec<f64> = geometry.conductors.iter().map(|wire| density.count(wire, wire.line().length)).collect();
+        let is_hopeless =
+            |&index: &usize| geometry.conductors[index].line().length > 2.0 * density.wavelength * counts[index];
+        if let Some(wire) = (0..counts.len()).find(is_hopeless) {
+            let hint = "no current can be resolved on them; check the units, or give more segments";
+            return Err(vec![Flaw::new(&[wire], "this wire's segments are over a wavelength long", hint)]);
+        }
         // Too low if anything, and known before any element is made.
         let least: f64 = counts.iter().map(|count| 2.0 * count - 1.0).sum();
         check_size(if fold.is_some() { least / 2.0 } else { least }.ceil(), &counts)?;
