@@ -115,7 +115,7 @@ fn solve_beside(data: &Sample, cards: &str) -> Vec<Diagnostic> {
 
 fn solve(name: &str, files: impl Into<Vec<Sample>>) -> Vec<Diagnostic> {
     let files: Vec<Sample> = files.into();
-    let is_large = files.iter().any(has_many_cells);
+    let is_large = files.iter().any(|file| has_many_cells(file) || has_many_segments(file));
     let netlist = match Netlist::load_with(name, Arc::new(Files(files))) {
         Ok(netlist) => netlist,
         Err(error) => return readable(error.diagnostics),
@@ -138,6 +138,21 @@ fn solve(name: &str, files: impl Into<Vec<Sample>>) -> Vec<Diagnostic> {
 fn has_many_cells(file: &Sample) -> bool {
     let is_few = |count: &str| !count.contains("meg") && count.parse().unwrap_or(0.0) < 1e4;
     String::from_utf8_lossy(&file.content).split_whitespace().any(|word| !word.strip_prefix("n=").is_none_or(is_few))
+}
+
+/// So are thousands of segments, whose one dense matrix makes no progress until it is solved.
+fn has_many_segments(file: &Sample) -> bool {
+    let add = |total: f64, card: &str| {
+        let mut fields = card.get(2..).unwrap_or("").split([' ', ',', '\t']).filter(|field| !field.is_empty());
+        let count: f64 = fields.nth(1).and_then(|field| field.parse().ok()).unwrap_or(0.0);
+        match card.get(..2) {
+            Some("GW" | "GA" | "GH") => total + count,
+            Some("GM" | "GR") => total * (1.0 + count),
+            Some("GX") => total * 2.0,
+            _ => total,
+        }
+    };
+    String::from_utf8_lossy(&file.content).to_uppercase().lines().map(str::trim_start).fold(0.0, add) > 500.0
 }
 
 pub fn has_error(diagnostics: &[Diagnostic]) -> bool {
